@@ -1,0 +1,47 @@
+#pragma once
+
+// Hassoun and Lin's hierarchical analysis: a circuit becomes a sequence of expressions.
+
+#include <complex>
+
+#include "frontend/circuit/equations.h"
+#include "frontend/soe/sequence.h"
+#include "jomega/options.h"
+
+namespace jomega {
+
+struct AnalysisOptions {
+  Partition partition = Partition::automatic;
+  Form form = Form::stable;
+  /// Pivots are chosen for these parameter values (none: the defaults) and complex frequencies
+  /// (none: a wide band).
+  std::vector<double> parameters;
+  std::vector<std::complex<double>> band;
+  /// A pivot must reach this share of the largest entry beside it.
+  double threshold = 1e-3;
+  /// Fill in the Sequence's names and blocks.
+  bool describe = false;
+  int threads = 0;
+  std::function<void(std::string_view stage, double fraction)> progress;
+};
+
+struct Analysis {
+  Sequence sequence;
+  /// The strategy that was taken.
+  Partition partition = Partition::none;
+  /// Blocks in the tree, and how many of them differed and so had to be analysed.
+  std::size_t block_count = 0;
+  std::size_t analysed_count = 0;
+  /// Every step is a star-mesh transform of two-terminal admittances, and every response a node's
+  /// voltage. Digits can then be lost only where a pivot or a response cancels.
+  bool star_mesh = false;
+};
+
+Analysis analyse(const Circuit& circuit, std::span<const Response> responses,
+                 const AnalysisOptions& options = {});
+
+/// The circuit as a building block: its reduced MNA matrix at these pins, with its sources off.
+Analysis reduce_to_pins(const Circuit& circuit, std::span<const Node> pins,
+                        const AnalysisOptions& options = {});
+
+}  // namespace jomega

@@ -1,0 +1,129 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "ir/program.h"
+#include "jomega/frequencies.h"
+
+namespace jomega {
+
+using Node = std::uint32_t;
+constexpr Node ground = 0;
+using ElementId = std::uint32_t;
+constexpr ElementId no_element = 0xffffffff;
+
+/// A line of Circuit::files[file], counted from 1. Line 0 stands for the whole file.
+struct Location {
+  std::uint32_t file = 0;
+  std::uint32_t line = 0;
+};
+
+/// A gain times the voltage between two nodes, or times the current through an element.
+struct Control {
+  /// Real or complex, and it may depend on s.
+  ir::Value gain = ir::no_value;
+  Node positive = ground;
+  Node negative = ground;
+  /// If there is one, its current is what is sensed, from its first node to its second.
+  ElementId element = no_element;
+};
+
+/// The linear elements. Every spelling in a deck comes down to these.
+enum class Kind : std::uint8_t {
+  resistor,            // value: ohms
+  capacitor,           // value: farads
+  inductor,            // value: henries
+  coupling,            // value: k, between the inductors `coupled`
+  voltage_source,      // value: the AC phasor; the constant 0 if it has none
+  current_source,      // value: the same, flowing through it from its first node to its second
+  controlled_voltage,  // the sum of `controls` across its nodes: E, H, and their kin
+  controlled_current,  // the sum of `controls` through it: G, F, and their kin
+  op_amp,              // drives nodes 0 and 1 (its output and ground) until nodes 2 and 3 are equal
+  lossless_line,       // ports at nodes 0, 1 and 2, 3; value: Z0; second: the delay
+  lossy_line,          // the same ports; value: Z0(s); second: gamma(s) times the length
+};
+
+struct Element {
+  Kind kind = Kind::resistor;
+  /// As the deck spells it, behind the path of its instance: "X1.R3". Unique in any case.
+  std::string name;
+  std::array<Node, 4> nodes{};
+  /// Values of Circuit::values.
+  ir::Value value = ir::no_value;
+  ir::Value second = ir::no_value;
+  std::vector<Control> controls;
+  std::array<ElementId, 2> coupled{no_element, no_element};
+  /// The index of the innermost Instance that holds it.
+  std::uint32_t instance = 0;
+  /// Of a source: the one excitation in which it is on. A port matrix takes one for each column.
+  std::uint32_t drive = 0;
+  Location where;
+};
+
+/// One use of a subcircuit. Instance 0 is the deck itself, and a parent precedes its children.
+struct Instance {
+  std::string name;
+  std::string definition;
+  std::uint32_t parent = 0;
+  std::vector<Node> pins;
+};
+
+/// SCAPP's `.option`s for the loop-index partitioner; 0 where the deck gives none.
+struct PartitionSettings {
+  int bmin = 0;
+  int parts = 0;
+  int main_tree_passes = 1;
+  int subtree_passes = 1;
+  bool automatic = true;
+  bool delete_op_amps = true;
+};
+
+/// A flat, linear circuit that remembers its hierarchy.
+struct Circuit {
+  std::string title;
+  std::vector<std::string> files{""};
+  /// Names, behind the path of their instance: "X1.n". Unique in any case.
+  std::vector<std::string> nodes{"0"};
+  std::vector<Element> elements;
+  std::vector<Instance> instances{{}};
+
+  /// Computes every element's value from the parameters and s. It has no outputs.
+  ///
+  /// A `.param`, an instance's parameter ("X1.r") and an element's value are each a parameter
+  /// under their own name. One given as a number has it as its default; a free symbol has NaN; and
+  /// one that the deck computes from others has NaN and is read as given_or(parameter, formula).
+  /// The phasors of sources are not parameters themselves, though they may depend on some.
+  ir::Program values;
+  /// Where each parameter is defined or, if it is free, first used.
+  std::vector<Location> parameter_locations;
+
+  /// What the deck itself asks for: outputs as `--out` spells them, a sweep, a partitioning.
+  std::vector<std::string> printed;
+  Frequencies sweep;
+  PartitionSettings partitioning;
+
+  /// "file:line", or "file" for line 0.
+  std::string describe(Location where) const {
+    return where.line == 0 ? files[where.file]
+                           : files[where.file] + ":" + std::to_string(where.line);
+  }
+};
+
+/// A sum of voltages and currents, under one excitation.
+struct Probe {
+  std::vector<Control> terms;
+  std::uint32_t drive = 0;
+};
+
+/// What is asked of a circuit: a probe, or the ratio of two.
+struct Response {
+  std::string name;
+  Probe numerator;
+  /// It has no terms unless the response is a ratio.
+  Probe denominator;
+};
+
+}  // namespace jomega

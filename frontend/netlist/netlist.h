@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "frontend/circuit/circuit.h"
+
+namespace jomega {
+
+struct ReadOptions {
+  std::function<void(std::string_view message)> warn;
+  /// What the caller will set. The reader applies only what cannot change later: a source's AC
+  /// magnitude, and a `.param` that decides something other than an element's value.
+  std::vector<std::pair<std::string, double>> set;
+};
+
+/// Reads a SPICE or SCAPP deck, and linearises it if it has nonlinear parts. All of its errors come
+/// in one Error.
+Circuit read_circuit(const std::string& path, const ReadOptions& options = {});
+
+/// The same, for a deck in memory. `path` names it in messages, and anchors its includes.
+Circuit parse_circuit(std::string_view bytes, const std::string& path = "deck.cir",
+                      const ReadOptions& options = {});
+
+/// A number as decks write it: 4.7k, 4k7, 10MEGHZ.
+std::optional<double> parse_number(std::string_view text);
+
+}  // namespace jomega

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "jomega/frequencies.h"
+
+namespace jomega {
+
+/// How the circuit is torn into blocks. `automatic` takes whichever costs least.
+enum class Partition { automatic, subckt, loop_index, nested, none };
+
+/// `stable` keeps the most digits; `compact` takes the fewest operations.
+enum class Form { stable, compact };
+
+/// `automatic` starts on the VM, and moves to the JIT when the work asked for pays for it.
+enum class Backend { automatic, jit, vm };
+
+/// What to compute from a deck, and how. The fields are the command line's options.
+struct Options {
+  /// `v(n)`, `v(a,b)`, `i(ELEMENT)`, or a ratio of two. Default: what the deck prints.
+  std::vector<std::string> out;
+  /// A source's name, `v(n)` or `i(n)`. Default: the deck's AC sources.
+  std::string in;
+  /// The band for which pivots are chosen. Default: the deck's sweep.
+  Frequencies frequencies;
+  /// New defaults for elements, `.param`s and free symbols.
+  std::vector<std::pair<std::string, double>> set;
+  /// What stays a parameter: "all", "none", or patterns such as "R1,C*". The rest is folded.
+  std::string symbols = "all";
+  Partition partition = Partition::automatic;
+  Form form = Form::stable;
+  Backend backend = Backend::automatic;
+  /// Threads for the analysis; 0 takes every core.
+  int threads = 0;
+  /// If positive, the circuit is first simplified to this relative error over `frequencies`.
+  double simplify = 0;
+  /// Receives each warning.
+  std::function<void(std::string_view message)> warn;
+  /// Called now and then during long work, on the calling thread. It may throw to stop the work.
+  std::function<void(std::string_view stage, double fraction)> progress;
+};
+
+}  // namespace jomega

@@ -1,0 +1,107 @@
+#include "ir/program.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace jomega::ir {
+
+std::string_view name_of(Op op) {
+  static constexpr std::array<std::string_view, op_count> names = {
+      "constant", "parameter", "input",   "neg",         "add",         "sub",     "mul",
+      "div",      "mul_add",   "mul_sub", "neg_mul_add", "neg_mul_sub", "complex", "real",
+      "imag",     "conj",      "norm",    "sqrt",        "exp",         "log",     "sin",
+      "cos",      "sinh",      "tanh",    "floor",       "abs",         "atan2",   "pow",
+      "min",      "max",       "less",    "select",      "given_or"};
+  return names[static_cast<std::size_t>(op)];
+}
+
+std::vector<double> Program::defaults() const {
+  std::vector<double> values;
+  values.reserve(parameters.size());
+  for (const Parameter& parameter : parameters) values.push_back(parameter.value);
+  return values;
+}
+
+std::vector<Rate> rates(const Program& program) {
+  std::vector<Rate> rate(program.size(), Rate::constant);
+  for (Value v = 0; v < program.size(); ++v) {
+    if (program[v].op == Op::parameter) rate[v] = Rate::per_set;
+    if (program[v].op == Op::input) rate[v] = Rate::per_point;
+    for (const Value operand : program[v].operands()) rate[v] = std::max(rate[v], rate[operand]);
+  }
+  return rate;
+}
+
+std::vector<std::uint32_t> use_counts(const Program& program) {
+  std::vector<std::uint32_t> uses(program.size());
+  for (const Instruction& instruction : program.code) {
+    for (const Value operand : instruction.operands()) ++uses[operand];
+  }
+  for (const Output& output : program.outputs) ++uses[output.value];
+  return uses;
+}
+
+std::vector<bool> live_values(const Program& program) {
+  std::vector<bool> live(program.size());
+  for (const Output& output : program.outputs) live[output.value] = true;
+  for (Value v = program.size(); v-- > 0;) {
+    if (!live[v]) continue;
+    for (const Value operand : program[v].operands()) live[operand] = true;
+  }
+  return live;
+}
+
+Counts count_operations(const Program& program) {
+  Counts counts;
+  for (const Instruction& instruction : program.code) {
+    const Op op = instruction.op;
+    counts.additions += op == Op::add || op == Op::sub || is_fused(op);
+    counts.multiplications += op == Op::mul || op == Op::norm || is_fused(op);
+    counts.divisions += op == Op::div;
+    counts.others += op >= Op::sqrt;
+  }
+  return counts;
+}
+
+Type result_type(const Program& program, Op op, std::span<const Value> operands) {
+  if (op == Op::complex) return Type::complex;
+  if (op == Op::real || op == Op::imag || op == Op::norm) return Type::real;
+  for (const Value operand : operands) {
+    if (program.is_complex(operand)) return Type::complex;
+  }
+  return Type::real;
+}
+
+std::string verify(const Program& program) {
+  for (Value v = 0; v < program.size(); ++v) {
+    const Instruction& instruction = program[v];
+    const Op op = instruction.op;
+    const auto fault = [v](const char* what) { return fmt::format("%{}: {}", v, what); };
+    for (const Value operand : instruction.operands()) {
+      if (operand >= v) return fault("an operand is used before it is defined");
+      if ((op == Op::complex || op >= Op::sin) && program.is_complex(operand)) {
+        return fault("this operation takes real operands only");
+      }
+      if (op >= Op::real && op <= Op::norm && !program.is_complex(operand)) {
+        return fault("this operation takes a complex operand");
+      }
+    }
+    if (instruction.type != result_type(program, op, instruction.operands())) {
+      return fault("the type does not follow from the operands");
+    }
+    if (op == Op::parameter && instruction.index() >= program.parameters.size()) {
+      return fault("there is no such parameter");
+    }
+    if (op == Op::input && instruction.index() >= program.input_count) {
+      return fault("there is no such input");
+    }
+    if (instruction.section >= program.sections.size()) return fault("there is no such section");
+  }
+  for (const Output& output : program.outputs) {
+    if (output.value >= program.size()) return fmt::format("output {} has no value", output.name);
+  }
+  return {};
+}
+
+}  // namespace jomega::ir

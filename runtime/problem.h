@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "frontend/circuit/circuit.h"
+#include "frontend/soe/sequence.h"
+#include "jomega/model.h"
+
+namespace jomega {
+
+/// A file with the options applied to it: where every analysis starts.
+struct Problem {
+  /// `in` has set its sources, `set` its defaults, and `symbols` has folded the other parameters
+  /// away. Its sweep is the one that was asked for.
+  Circuit circuit;
+  std::vector<Response> responses;
+  /// What a `.soe` or IR file holds. The circuit then has only its title, file and sweep.
+  std::optional<Sequence> sequence;
+
+  /// The program whose parameters are the model's.
+  const ir::Program& values() const { return sequence ? sequence->program : circuit.values; }
+};
+
+Problem load_problem(const std::string& path, const Options& options);
+
+/// The problem's parameters as users see them: derived ones marked, and with their values.
+std::vector<Parameter> list_parameters(const Problem& problem);
+
+/// Refuses, by name and line, a free symbol that the circuit reads and `values` leaves NaN.
+void require_values(const Problem& problem, std::span<const double> values);
+
+/// Uses the options that say how, not what: partition, form, backend, threads and progress.
+Model compile_problem(Problem problem, const Options& options);
+
+}  // namespace jomega
