@@ -14,7 +14,8 @@ struct Problem {
   /// away. Its sweep is the one that was asked for.
   Circuit circuit;
   std::vector<Response> responses;
-  /// What a `.soe` or IR file holds. The circuit then has only its title, file and sweep.
+  /// What a `.soe` or IR file holds. The circuit then has only its title, file and sweep,
+  /// and the locations of the parameters.
   std::optional<Sequence> sequence;
 
   /// The program whose parameters are the model's.
@@ -22,6 +23,9 @@ struct Problem {
 };
 
 Problem load_problem(const std::string& path, const Options& options);
+
+/// A deck with `set`, `symbols` and `frequencies` applied, for work that needs no input or output.
+Circuit load_circuit(const std::string& path, const Options& options);
 
 /// The problem's parameters as users see them: derived ones marked, and with their values.
 std::vector<Parameter> list_parameters(const Problem& problem);

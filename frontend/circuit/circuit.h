@@ -69,6 +69,8 @@ struct Instance {
   std::string definition;
   std::uint32_t parent = 0;
   std::vector<Node> pins;
+  /// What the definition calls each pin, so that "X1.pin" can name its node.
+  std::vector<std::string> pin_names;
 };
 
 /// SCAPP's `.option`s for the loop-index partitioner; 0 where the deck gives none.

@@ -11,4 +11,10 @@ class Error : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// An option that is malformed whatever the deck holds, such as the output "v(a".
+class UsageError : public Error {
+ public:
+  using Error::Error;
+};
+
 }  // namespace jomega

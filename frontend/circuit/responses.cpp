@@ -1,0 +1,260 @@
+#include "frontend/circuit/responses.h"
+
+#include <algorithm>
+#include <unordered_set>
+
+#include "ir/builder.h"
+#include "support/fail.h"
+#include "support/names.h"
+
+namespace jomega {
+namespace {
+
+constexpr std::size_t npos = std::string_view::npos;
+
+std::string_view trimmed(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(" \t");
+  return first == npos ? "" : text.substr(first, text.find_last_not_of(" \t") + 1 - first);
+}
+
+/// `function(argument)`, and what follows it.
+struct Call {
+  std::string function;
+  std::string_view argument;
+  std::string_view rest;
+
+  bool is_quantity() const { return (function == "v" || function == "i") && !argument.empty(); }
+};
+
+/// Names may hold slashes and balanced parentheses, so only the matching one ends a call.
+Call split_call(std::string_view text) {
+  const std::size_t open = text.find('(');
+  int depth = 0;
+  for (std::size_t k = open; k < text.size(); ++k) {
+    depth += (text[k] == '(') - (text[k] == ')');
+    if (depth > 0) continue;
+    return {lower(trimmed(text.substr(0, open))), trimmed(text.substr(open + 1, k - open - 1)),
+            trimmed(text.substr(k + 1))};
+  }
+  return {};
+}
+
+[[noreturn]] void refuse_output(std::string_view text, const Call& call, CircuitNames& names) {
+  std::string hint;
+  if (names.find_node(text)) {
+    hint = fmt::format("; did you mean 'v({})'?", text);
+  } else if (names.find_element(text)) {
+    hint = fmt::format("; did you mean 'i({})'?", text);
+  } else if (call.function.size() > 1 && (call.function[0] == 'v' || call.function[0] == 'i')) {
+    hint =
+        fmt::format("; '{}({})' gives both magnitude and phase", call.function[0], call.argument);
+  }
+  throw UsageError(fmt::format(
+      "the output '{}' is not v(NODE), v(NODE,NODE), i(ELEMENT) or a ratio of two{}", text, hint));
+}
+
+Control sense(const Circuit& circuit, CircuitNames& names, const Call& call, ir::Value one) {
+  if (call.function == "v") {
+    const auto [positive, negative] = names.node_pair(call.argument);
+    return {.gain = one, .positive = positive, .negative = negative};
+  }
+  const ElementId id = names.element(call.argument);
+  const Element& element = circuit.elements[id];
+  if (element.kind == Kind::coupling) {
+    fail("{}: {} couples inductors, and has no current of its own", circuit.describe(element.where),
+         element.name);
+  }
+  return {.gain = one, .element = id};
+}
+
+Response parse_response(const Circuit& circuit, CircuitNames& names, std::string_view text,
+                        ir::Value one) {
+  text = trimmed(text);
+  const Call above = split_call(text);
+  const bool ratio = above.rest.starts_with('/');
+  const Call below = ratio ? split_call(above.rest.substr(1)) : above;
+  if (!above.is_quantity()) refuse_output(text, above, names);
+  if (!below.is_quantity() || !below.rest.empty()) refuse_output(text, below, names);
+
+  Response response{.name = std::string(text)};
+  response.numerator.terms = {sense(circuit, names, above, one)};
+  if (ratio) {
+    const Control divisor = sense(circuit, names, below, one);
+    if (divisor.element == no_element && divisor.positive == divisor.negative) {
+      fail("{}: the output '{}' divides by a voltage that is always zero", circuit.files[0], text);
+    }
+    response.denominator.terms = {divisor};
+  }
+  return response;
+}
+
+/// A second voltage source beside one of the deck's would make the circuit singular.
+Element* voltage_source_across(Circuit& circuit, Node a, Node b) {
+  for (Element& element : circuit.elements) {
+    if (element.kind == Kind::voltage_source &&
+        std::minmax(element.nodes[0], element.nodes[1]) == std::minmax(a, b)) {
+      return &element;
+    }
+  }
+  return nullptr;
+}
+
+void attach_source(Circuit& circuit, const Call& call) {
+  const auto [a, b] = CircuitNames(circuit).node_pair(call.argument);
+  if (a == b) {
+    fail("{}: the input {}({}) has both ends on one node", circuit.files[0], call.function,
+         call.argument);
+  }
+  ir::Builder builder(circuit.values);
+  if (call.function == "i") {
+    circuit.elements.push_back({.kind = Kind::current_source,
+                                .name = unused_element_name(circuit, "Iin"),
+                                .nodes = {b, a},
+                                .value = builder.constant(1.0)});
+  } else if (Element* source = voltage_source_across(circuit, a, b)) {
+    source->value = builder.constant(source->nodes[0] == a ? 1.0 : -1.0);
+  } else {
+    circuit.elements.push_back({.kind = Kind::voltage_source,
+                                .name = unused_element_name(circuit, "Vin"),
+                                .nodes = {a, b},
+                                .value = builder.constant(1.0)});
+  }
+}
+
+}  // namespace
+
+CircuitNames::CircuitNames(const Circuit& circuit)
+    : circuit_(circuit),
+      nodes_(circuit.nodes.size(),
+             [&circuit](std::size_t k) { return std::string_view(circuit.nodes[k]); }),
+      elements_(index_by_name(circuit.elements)),
+      instances_(index_by_name(circuit.instances)) {}
+
+std::optional<Node> CircuitNames::find_node(std::string_view name) {
+  if (const auto node = nodes_.find(name)) return node;
+  if (same_name(name, "gnd")) return ground;
+  for (std::size_t dot = name.find('.'); dot != npos; dot = name.find('.', dot + 1)) {
+    const auto index = instances_.find(name.substr(0, dot));
+    if (!index) continue;
+    const Instance& instance = circuit_.instances[*index];
+    for (std::size_t k = 0; k < instance.pin_names.size(); ++k) {
+      if (same_name(instance.pin_names[k], name.substr(dot + 1))) return instance.pins[k];
+    }
+  }
+  return std::nullopt;
+}
+
+Node CircuitNames::node(std::string_view name) {
+  if (const auto node = find_node(name)) return *node;
+  fail("{}: there is no node '{}'{}", circuit_.files[0], name,
+       find_element(name) ? ", only an element of that name" : nodes_.suggest(name));
+}
+
+std::array<Node, 2> CircuitNames::node_pair(std::string_view names) {
+  names = trimmed(names);
+  const std::size_t comma = names.find(',');
+  if (comma == npos || find_node(names)) return {node(names), ground};
+  return {node(trimmed(names.substr(0, comma))), node(trimmed(names.substr(comma + 1)))};
+}
+
+ElementId CircuitNames::element(std::string_view name) {
+  if (const auto id = find_element(name)) return *id;
+  std::string hint = elements_.suggest(name);
+  if (find_node(name)) hint = ", only a node of that name";
+  if (!name.empty() && instances_.find(name)) hint = ", only an instance with several pins";
+  fail("{}: there is no element '{}'{}", circuit_.files[0], name, hint);
+}
+
+std::vector<Response> parse_responses(Circuit& circuit, std::span<const std::string> texts) {
+  const ir::Value one = ir::Builder(circuit.values).constant(1.0);
+  CircuitNames names(circuit);
+  std::vector<Response> responses;
+  responses.reserve(texts.size());
+  for (const std::string& text : texts) {
+    responses.push_back(parse_response(circuit, names, text, one));
+  }
+  return responses;
+}
+
+std::vector<Response> printed_responses(Circuit& circuit,
+                                        const std::function<void(std::string_view)>& warn) {
+  const ir::Value one = ir::Builder(circuit.values).constant(1.0);
+  CircuitNames names(circuit);
+  std::vector<Response> responses;
+  std::vector<std::string> faults;
+  std::unordered_set<std::string> seen;
+  for (const std::string& text : circuit.printed) {
+    if (!seen.insert(lower(text)).second) continue;
+    try {
+      responses.push_back(parse_response(circuit, names, text, one));
+    } catch (const UsageError& error) {
+      faults.push_back(fmt::format("{}: {}", circuit.files[0], error.what()));
+    } catch (const Error& error) {
+      faults.push_back(fmt::format("{} (the deck prints {})", error.what(), text));
+    }
+  }
+  if (responses.empty() && !faults.empty()) fail("{}", faults.front());
+  if (responses.empty()) {
+    const auto out = names.find_node("out");
+    fail("{}: the deck prints no AC output; name one, as in --out 'v({})'", circuit.files[0],
+         out ? circuit.nodes[*out] : circuit.nodes.back());
+  }
+  for (const std::string& fault : faults) {
+    if (warn) warn(fault + "; that output is left out");
+  }
+  return responses;
+}
+
+void turn_off_sources(Circuit& circuit) {
+  const ir::Value zero = ir::Builder(circuit.values).constant(0.0);
+  for (Element& element : circuit.elements) {
+    if (is_source(element.kind)) element.value = zero;
+  }
+}
+
+void apply_input(Circuit& circuit, std::string_view what) {
+  what = trimmed(what);
+  turn_off_sources(circuit);
+  CircuitNames names(circuit);
+  if (!names.find_element(what)) {
+    const Call call = split_call(what);
+    if (call.is_quantity() && call.rest.empty()) return attach_source(circuit, call);
+    if (what.find_first_of("()") != npos) {
+      throw UsageError(fmt::format("the input '{}' is not a source, v(NODE) or i(NODE)", what));
+    }
+    if (names.find_node(what)) {
+      fail("{}: '{}' is a node; drive it with --in 'v({})' or --in 'i({})'", circuit.files[0], what,
+           what, what);
+    }
+  }
+  Element& source = circuit.elements[names.element(what)];
+  if (!is_source(source.kind)) {
+    fail("{}: {} is not an independent source, so it cannot be the input",
+         circuit.describe(source.where), source.name);
+  }
+  source.value = ir::Builder(circuit.values).constant(1.0);
+}
+
+void require_source(const Circuit& circuit) {
+  const Element* first = nullptr;
+  for (const Element& element : circuit.elements) {
+    if (!is_source(element.kind)) continue;
+    if (!circuit.values.is_constant(element.value, 0)) return;
+    if (!first) first = &element;
+  }
+  if (first) {
+    fail("{}: no source has an AC value; add 'AC 1' to one, or choose one, as in --in {}",
+         circuit.describe(first->where), first->name);
+  }
+  fail("{}: the deck has no source; attach one with --in 'v(NODE)' or --in 'i(NODE)'",
+       circuit.files[0]);
+}
+
+std::string unused_element_name(const Circuit& circuit, const std::string& wanted) {
+  NameIndex names = index_by_name(circuit.elements);
+  std::string name = wanted;
+  for (int k = 2; names.find(name); ++k) name = fmt::format("{}_{}", wanted, k);
+  return name;
+}
+
+}  // namespace jomega

@@ -1,0 +1,57 @@
+#pragma once
+
+// What a user asks of a circuit: its outputs, and what drives it.
+
+#include <span>
+
+#include "frontend/circuit/circuit.h"
+#include "support/name_index.h"
+
+namespace jomega {
+
+/// Finds what users name, in any case. An unknown name is an Error with a suggestion.
+class CircuitNames {
+ public:
+  explicit CircuitNames(const Circuit& circuit);
+
+  /// Also GND for ground, and "X1.pin" for the node that an instance's pin is joined to.
+  std::optional<Node> find_node(std::string_view name);
+  Node node(std::string_view name);
+  /// "a" against ground, or "a,b".
+  std::array<Node, 2> node_pair(std::string_view names);
+  std::optional<ElementId> find_element(std::string_view name) { return elements_.find(name); }
+  ElementId element(std::string_view name);
+
+ private:
+  const Circuit& circuit_;
+  NameIndex nodes_;
+  NameIndex elements_;
+  NameIndex instances_;
+};
+
+/// `v(n)`, `v(a,b)`, `i(ELEMENT)`, or a ratio of two. Their unit gain is added to Circuit::values.
+std::vector<Response> parse_responses(Circuit& circuit, std::span<const std::string> texts);
+
+/// What the deck prints, each output once. One that cannot be had is left out with a warning,
+/// unless none would be left.
+std::vector<Response> printed_responses(Circuit& circuit,
+                                        const std::function<void(std::string_view)>& warn = {});
+
+/// Turns off every source but one, which gets the phasor 1. `what` is a source's name; or `v(n)` or
+/// `v(a,b)`, for a voltage source there; or `i(n)` or `i(a,b)`, for a current that enters the
+/// first.
+void apply_input(Circuit& circuit, std::string_view what);
+
+void turn_off_sources(Circuit& circuit);
+
+/// Refuses a circuit in which no source has an AC value.
+void require_source(const Circuit& circuit);
+
+/// `wanted`, with a number after it if an element has that name already.
+std::string unused_element_name(const Circuit& circuit, const std::string& wanted);
+
+constexpr bool is_source(Kind kind) {
+  return kind == Kind::voltage_source || kind == Kind::current_source;
+}
+
+}  // namespace jomega

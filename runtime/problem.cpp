@@ -1,0 +1,95 @@
+#include "runtime/problem.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "frontend/circuit/parameters.h"
+#include "frontend/circuit/responses.h"
+#include "frontend/netlist/netlist.h"
+#include "ir/evaluate.h"
+#include "support/fail.h"
+
+namespace jomega {
+namespace {
+
+/// The parameters that are NaN where the results read them. A formula that has been overridden
+/// reads nothing.
+std::vector<bool> missing_values(const Problem& problem, std::span<const double> values) {
+  const ir::Program& program = problem.values();
+  std::vector<bool> read(program.size());
+  for (const ir::Output& output : program.outputs) read[output.value] = true;
+  for_each_value(problem.circuit.elements, [&](ir::Value value) { read[value] = true; });
+  std::vector<bool> missing(values.size());
+  for (ir::Value v = program.size(); v-- > 0;) {
+    if (!read[v]) continue;
+    const ir::Instruction& instruction = program[v];
+    if (instruction.op == ir::Op::parameter) {
+      missing[instruction.index()] = std::isnan(values[instruction.index()]);
+    } else if (instruction.op == ir::Op::given_or &&
+               program[instruction.args[0]].op == ir::Op::parameter) {
+      if (std::isnan(values[program[instruction.args[0]].index()])) {
+        read[instruction.args[1]] = true;
+      }
+    } else {
+      for (const ir::Value operand : instruction.operands()) read[operand] = true;
+    }
+  }
+  return missing;
+}
+
+}  // namespace
+
+Circuit load_circuit(const std::string& path, const Options& options) {
+  Circuit circuit = read_circuit(path, {.warn = options.warn, .set = options.set});
+  apply_settings(circuit, options.set);
+  fold_symbols(circuit, options.symbols);
+  if (!options.frequencies.empty()) circuit.sweep = options.frequencies;
+  return circuit;
+}
+
+Problem load_problem(const std::string& path, const Options& options) {
+  Problem problem{.circuit = load_circuit(path, options)};
+  Circuit& circuit = problem.circuit;
+  if (!options.in.empty()) apply_input(circuit, options.in);
+  require_source(circuit);
+  problem.responses = options.out.empty() ? printed_responses(circuit, options.warn)
+                                          : parse_responses(circuit, options.out);
+  // Options::simplify applies here, where the input, the outputs and the band are all known.
+  return problem;
+}
+
+std::vector<Parameter> list_parameters(const Problem& problem) {
+  const ir::Program& program = problem.values();
+  const std::vector<ir::Value> formulas = find_formulas(program);
+  std::vector<std::complex<double>> values;
+  std::vector<Parameter> list;
+  list.reserve(formulas.size());
+  for (std::size_t k = 0; k < formulas.size(); ++k) {
+    const auto& [name, value] = program.parameters[k];
+    const bool derived = std::isnan(value) && formulas[k] != ir::no_value;
+    if (derived && values.empty()) values = ir::evaluate_values(program, program.defaults(), 0);
+    list.push_back({name, derived ? values[formulas[k]].real() : value, derived});
+  }
+  return list;
+}
+
+void require_values(const Problem& problem, std::span<const double> values) {
+  if (std::ranges::none_of(values, [](double value) { return std::isnan(value); })) return;
+  constexpr std::size_t most_shown = 25;
+  const Circuit& circuit = problem.circuit;
+  const std::vector<bool> missing = missing_values(problem, values);
+  std::string message;
+  std::size_t count = 0;
+  for (std::size_t k = 0; k < missing.size(); ++k) {
+    if (!missing[k] || ++count > most_shown) continue;
+    const std::string& name = problem.values().parameters[k].name;
+    const bool located = k < circuit.parameter_locations.size();
+    message += fmt::format(
+        "{}{}: {} has no value; give it one, as in --set {}=1k", message.empty() ? "" : "\n",
+        circuit.describe(located ? circuit.parameter_locations[k] : Location{}), name, name);
+  }
+  if (count > most_shown) message += fmt::format("\nand {} more", count - most_shown);
+  if (count > 0) throw Error(message);
+}
+
+}  // namespace jomega
