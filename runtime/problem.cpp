@@ -41,6 +41,7 @@ std::vector<bool> missing_values(const Problem& problem, std::span<const double>
 
 Circuit load_circuit(const std::string& path, const Options& options) {
   Circuit circuit = read_circuit(path, {.warn = options.warn, .set = options.set});
+  if (options.file_read) std::ranges::for_each(circuit.files, options.file_read);
   apply_settings(circuit, options.set);
   fold_symbols(circuit, options.symbols);
   if (!options.frequencies.empty()) circuit.sweep = options.frequencies;

@@ -40,6 +40,8 @@ struct Options {
   double simplify = 0;
   /// Receives each warning.
   std::function<void(std::string_view message)> warn;
+  /// Receives the path of each file that was read: the deck, and what it includes.
+  std::function<void(const std::string& path)> file_read;
   /// Called now and then during long work, on the calling thread. It may throw to stop the work.
   std::function<void(std::string_view stage, double fraction)> progress;
 };

@@ -1,0 +1,14 @@
+#include "cli/command.h"
+
+namespace jomega::cli {
+
+// Each is defined in the file of its name.
+Command sweep_command();
+
+std::vector<Command> all_commands() {
+  return {
+      sweep_command(),
+  };
+}
+
+}  // namespace jomega::cli

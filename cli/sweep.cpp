@@ -1,0 +1,86 @@
+#include <fmt/core.h>
+
+#include <chrono>
+
+#include "cli/invocation.h"
+#include "cli/terminal.h"
+
+namespace jomega::cli {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+/// Past this, `--verify` calls a result wrong.
+constexpr double tolerated_error = 1e-6;
+
+ResultFormat result_format(const Invocation& invocation) {
+  const std::string name = invocation.format();
+  if (name == "txt" || invocation.result_is_for_terminal()) return ResultFormat::table;
+  if (name == "npy") return ResultFormat::npy;
+  if (name == "raw") return ResultFormat::raw;
+  return name == "svg" ? ResultFormat::svg : ResultFormat::csv;
+}
+
+SweepReport sweep_to_result(const Invocation& invocation, const Model& model, ResultFormat format) {
+  const Options& options = invocation.options();
+  const SweepOptions how{options.threads, invocation.has("--verify"), options.progress};
+  if (!invocation.wants_result()) return stream_sweep(model, nullptr, how);
+  const std::shared_ptr<OutputFile> file = invocation.open_result();
+  const ResultLayout layout{model.title(),   model.outputs(),    model.frequencies(),
+                            options.threads, terminal_columns(), terminal_shows_unicode()};
+  const auto writer = make_writer(format, layout, invocation.sink_for(*file));
+  SweepReport report = stream_sweep(model, writer.get(), how);
+  if (report.failed < report.points) file->commit();
+  return report;
+}
+
+Status run(Invocation& invocation) {
+  const ResultFormat format = result_format(invocation);
+  const Clock::time_point start = Clock::now();
+  const Model model = Model::compile(invocation.deck(), invocation.options());
+  invocation.require_frequencies(model.frequencies());
+  const Clock::time_point compiled = Clock::now();
+  const SweepReport report = sweep_to_result(invocation, model, format);
+
+  Status status = invocation.tell_of_points(report, report.failed_hertz);
+  Json json = Json::object();
+  json.set("title", model.title())
+      .set("outputs", model.outputs())
+      .set("points", report.points)
+      .set("repaired", report.repaired)
+      .set("failed", report.failed)
+      .set("failed_frequencies", report.failed_hertz)
+      .set("compile_seconds", std::chrono::duration<double>(compiled - start).count())
+      .set("sweep_seconds", std::chrono::duration<double>(Clock::now() - compiled).count());
+  if (invocation.has("--verify") && report.failed < report.points) {
+    const bool right = report.worst_error <= tolerated_error;
+    say(fmt::format("{}: {}: the worst relative error is {:.2g}, in {} at {} Hz", invocation.deck(),
+                    right ? "verified" : "verification failed", report.worst_error,
+                    model.outputs()[report.worst_output], report.worst_hertz));
+    json.set("worst_error", report.worst_error).set("worst_frequency", report.worst_hertz);
+    if (!right) status = bad_input;
+  }
+  invocation.report(json);
+  return status;
+}
+
+}  // namespace
+
+Command sweep_command() {
+  return {
+      .name = "sweep",
+      .summary = "Evaluate a circuit's response over frequency",
+      .options = {{"--verify", "",
+                   "Solve each point again in extended precision, and print the\nworst error"}},
+      .formats = {"csv", "npy", "raw", "svg", "txt"},
+      .examples =
+          "  jomega sweep filter.cir                 a table and a plot; CSV if piped\n"
+          "  jomega sweep filter.cir -o bode.svg\n"
+          "  jomega sweep filter.cir --out 'v(out)/v(in)' --freq 50,1k --set R1=4.7k\n"
+          "  jomega sweep amp.cir --in 'i(out)' --out 'v(out)'       the output impedance\n"
+          "  jomega sweep filter.cir --ac 'lin 10meg 1k 2k' -o dense.npy",
+      .run = run,
+  };
+}
+
+}  // namespace jomega::cli
