@@ -73,30 +73,34 @@ Type result_type(const Program& program, Op op, std::span<const Value> operands)
   return Type::real;
 }
 
+std::string_view verify(const Program& program, Value value) {
+  const Instruction& instruction = program[value];
+  const Op op = instruction.op;
+  for (const Value operand : instruction.operands()) {
+    if (operand >= value) return "an operand is used before it is defined";
+    if ((op == Op::complex || op >= Op::sin) && program.is_complex(operand)) {
+      return "this operation takes real operands only";
+    }
+    if (op >= Op::real && op <= Op::norm && !program.is_complex(operand)) {
+      return "this operation takes a complex operand";
+    }
+  }
+  if (instruction.type != result_type(program, op, instruction.operands())) {
+    return "the type does not follow from the operands";
+  }
+  if (op == Op::parameter && instruction.index() >= program.parameters.size()) {
+    return "there is no such parameter";
+  }
+  if (op == Op::input && instruction.index() >= program.input_count) {
+    return "there is no such input";
+  }
+  return instruction.section < program.sections.size() ? "" : "there is no such section";
+}
+
 std::string verify(const Program& program) {
   for (Value v = 0; v < program.size(); ++v) {
-    const Instruction& instruction = program[v];
-    const Op op = instruction.op;
-    const auto fault = [v](const char* what) { return fmt::format("%{}: {}", v, what); };
-    for (const Value operand : instruction.operands()) {
-      if (operand >= v) return fault("an operand is used before it is defined");
-      if ((op == Op::complex || op >= Op::sin) && program.is_complex(operand)) {
-        return fault("this operation takes real operands only");
-      }
-      if (op >= Op::real && op <= Op::norm && !program.is_complex(operand)) {
-        return fault("this operation takes a complex operand");
-      }
-    }
-    if (instruction.type != result_type(program, op, instruction.operands())) {
-      return fault("the type does not follow from the operands");
-    }
-    if (op == Op::parameter && instruction.index() >= program.parameters.size()) {
-      return fault("there is no such parameter");
-    }
-    if (op == Op::input && instruction.index() >= program.input_count) {
-      return fault("there is no such input");
-    }
-    if (instruction.section >= program.sections.size()) return fault("there is no such section");
+    const std::string_view fault = verify(program, v);
+    if (!fault.empty()) return fmt::format("%{}: {}", v, fault);
   }
   for (const Output& output : program.outputs) {
     if (output.value >= program.size()) return fmt::format("output {} has no value", output.name);

@@ -148,7 +148,8 @@ Counts count_operations(const Program& program);
 /// The type that an operation gives to these operands.
 Type result_type(const Program& program, Op op, std::span<const Value> operands);
 
-/// What is wrong with the program, or nothing if it is well formed.
+/// What is wrong with one instruction, or with the program; nothing if it is well formed.
+std::string_view verify(const Program& program, Value value);
 std::string verify(const Program& program);
 
 }  // namespace jomega::ir
