@@ -14,6 +14,8 @@ struct ReadOptions {
   /// What the caller will set. The reader applies only what cannot change later: a source's AC
   /// magnitude, and a `.param` that decides something other than an element's value.
   std::vector<std::pair<std::string, double>> set;
+  /// If it is given, the deck can include no file outside this folder.
+  std::string folder;
 };
 
 /// Reads a SPICE or SCAPP deck, and linearises it if it has nonlinear parts. All of its errors come

@@ -1,0 +1,168 @@
+#include "frontend/netlist/assembly.h"
+
+#include "frontend/netlist/encoding.h"
+#include "frontend/netlist/limits.h"
+
+namespace jomega::netlist {
+
+Assembly::Assembly(Circuit& target, const Cards& all_cards, const Deck& sorted,
+                   const ReadOptions& options, Diagnostics& reports)
+    : circuit(target),
+      cards(all_cards),
+      deck(sorted),
+      diagnostics(reports),
+      values(target, options),
+      formulas(values),
+      nominal_temperature(formulas.temperature()),
+      length_scale(values.constant(1.0)) {}
+
+Node Assembly::node(std::string_view name, const Scope& scope) {
+  if (name == "0") return ground;
+  if (const auto pin = scope.pins.find(name); pin != scope.pins.end()) return pin->second;
+  if (is_one_of(name, {"gnd", "gnd!"})) return ground;
+  const bool global = begins_with(name, "$g_") || deck.global_nodes.contains(name);
+  return node_named(global ? std::string(name) : scope.prefix + std::string(name));
+}
+
+Node Assembly::sensed_node(std::string_view name, const Scope& scope, const Card& card) {
+  const std::size_t count = circuit.nodes.size();
+  const Node sensed = node(name, scope);
+  if (sensed == count) sensed_.emplace_back(sensed, card);
+  return sensed;
+}
+
+Node Assembly::node_named(std::string full_name) {
+  const auto [entry, fresh] = nodes_.try_emplace(full_name, circuit.nodes.size());
+  if (fresh) {
+    values.spend_name(full_name);
+    circuit.nodes.push_back(std::move(full_name));
+  }
+  return entry->second;
+}
+
+std::optional<Node> Assembly::find_node(std::string_view full_name) const {
+  if (is_one_of(full_name, {"0", "gnd", "gnd!"})) return ground;
+  const auto found = nodes_.find(full_name);
+  return found == nodes_.end() ? std::nullopt : std::optional(found->second);
+}
+
+void Assembly::claim(const std::string& name, Location where, ElementId element) {
+  values.spend_name(name);
+  const auto [entry, fresh] = owners_.try_emplace(name, Owner{element, where});
+  if (!fresh) fail("the name is already taken at {}", circuit.describe(entry->second.where));
+  check_limit(owners_.size(), limits::elements, "elements");
+}
+
+ElementId Assembly::add(Element element) {
+  const auto id = static_cast<ElementId>(circuit.elements.size());
+  claim(element.name, element.where, id);
+  circuit.elements.push_back(std::move(element));
+  return id;
+}
+
+ElementId Assembly::find_element(std::string_view full_name) const {
+  const auto found = owners_.find(full_name);
+  return found == owners_.end() ? no_element : found->second.element;
+}
+
+ElementId Assembly::refer(std::string_view name, const Scope& scope, const Card& card) {
+  values.spend_name(scope.prefix);
+  references_.push_back({name, scope.prefix, card});
+  return static_cast<ElementId>(references_.size() - 1);
+}
+
+ElementId Assembly::look_up(const Reference& reference) const {
+  const std::string name = element_name(reference.name);
+  for (const std::string& full : {reference.prefix + name, name}) {
+    const auto found = owners_.find(full);
+    if (found == owners_.end()) continue;
+    const ElementId id = found->second.element;
+    if (id == no_element || circuit.elements[id].kind == Kind::coupling ||
+        circuit.elements[id].kind >= Kind::lossless_line) {
+      fail("{} has no one current to sense; put a source of 0 V in series", name);
+    }
+    return id;
+  }
+  // It may be one whose own line was refused.
+  if (refused_.contains(reference.prefix + name)) return no_element;
+  std::vector<std::string> known;
+  for (const Element& element : circuit.elements) {
+    if (element.name.starts_with(reference.prefix)) {
+      known.push_back(element.name.substr(reference.prefix.size()));
+    }
+  }
+  fail("there is no element {}{}", name, suggestion(name, known));
+}
+
+void Assembly::resolve_coupling(Element& coupling, std::span<const ElementId> targets) {
+  const Card& card = references_[coupling.coupled[0]].card;
+  for (ElementId& id : coupling.coupled) {
+    id = targets[id];
+    if (id == no_element) return;
+    if (const auto winding = windings_.find(id); winding != windings_.end()) id = winding->second;
+    if (circuit.elements[id].kind != Kind::inductor) {
+      diagnostics.error(card, circuit.elements[id].name + " is not a plain inductor");
+    }
+  }
+  if (coupling.coupled[0] == coupling.coupled[1]) {
+    diagnostics.error(card, "an inductor cannot be coupled to itself");
+  }
+}
+
+void Assembly::check_sensed_nodes() {
+  if (sensed_.empty() || diagnostics.has_errors()) return;
+  std::vector<bool> connected(circuit.nodes.size());
+  for (const Element& element : circuit.elements) {
+    for (const Node node : element.nodes) connected[node] = true;
+  }
+  for (const Device& device : large_signal.devices) {
+    for (const Node node : device.nodes) connected[node] = true;
+  }
+  for (const auto& [node, card] : sensed_) {
+    if (connected[node]) continue;
+    std::vector<std::string> known = circuit.nodes;
+    known[node].clear();
+    diagnostics.error(card, fmt::format("nothing connects to the node {}{}", circuit.nodes[node],
+                                        suggestion(circuit.nodes[node], known)));
+  }
+}
+
+void Assembly::resolve() {
+  std::vector<ElementId> targets(references_.size(), no_element);
+  for (std::size_t k = 0; k < targets.size(); ++k) {
+    diagnostics.guard(references_[k].card, [&] { targets[k] = look_up(references_[k]); });
+  }
+  const auto resolve_control = [&](Control& control) {
+    if (control.element != no_element) control.element = targets[control.element];
+  };
+  for (Element& element : circuit.elements) {
+    for (Control& control : element.controls) resolve_control(control);
+    if (element.kind == Kind::coupling) resolve_coupling(element, targets);
+  }
+  for (Signal& signal : large_signal.signals) resolve_control(signal.sensed);
+  check_sensed_nodes();
+}
+
+void Assembly::needs_bias(Location where) {
+  if (!large_signal.first_nonlinear) large_signal.first_nonlinear = where;
+}
+
+std::string Assembly::hint(std::string_view name, std::span<const std::string> known) const {
+  std::string text = suggestion(name, known);
+  if (text.empty() && !cards.missing_libraries.empty()) {
+    text = fmt::format("; the library {} was not found", cards.missing_libraries[0]);
+  }
+  return text;
+}
+
+std::string element_name(std::string_view word) {
+  if (word.size() > 3 && word.substr(1).starts_with(section_sign)) {
+    const bool repeated = to_lower(word[3]) == to_lower(word[0]);
+    return std::string(word.substr(0, repeated ? 0 : 1)) += word.substr(3);
+  }
+  const bool flattened = word.size() > 2 && word[1] == '.' && is_letter(word[2]) &&
+                         (word.find('.', 2) != word.npos || begins_with(word, "b.o"));
+  return std::string(word.substr(flattened ? 2 : 0));
+}
+
+}  // namespace jomega::netlist

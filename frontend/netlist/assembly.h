@@ -1,0 +1,81 @@
+#pragma once
+
+#include "frontend/devices/large_signal.h"
+#include "frontend/netlist/scope.h"
+
+namespace jomega::netlist {
+
+/// The circuit while its cards are being read.
+class Assembly {
+ public:
+  Assembly(Circuit& target, const Cards& all_cards, const Deck& sorted, const ReadOptions& options,
+           Diagnostics& reports);
+
+  Circuit& circuit;
+  const Cards& cards;
+  const Deck& deck;
+  Diagnostics& diagnostics;
+  Values values;
+  Formulas formulas;
+  LargeSignal large_signal;
+  /// The temperature at which values were measured.
+  Value nominal_temperature;
+  /// What lengths and widths are multiplied by.
+  Value length_scale;
+  /// The place in large_signal of each model, by its card and the instance that holds it.
+  std::map<std::pair<const ModelCard*, std::uint32_t>, std::uint32_t> device_models;
+
+  /// The node that a name stands for within an instance. It is made if it is new.
+  Node node(std::string_view name, const Scope& scope);
+  /// The same, for a node that is only sensed: something else must connect to it.
+  Node sensed_node(std::string_view name, const Scope& scope, const Card& card);
+  Node node_named(std::string full_name);
+  std::optional<Node> find_node(std::string_view full_name) const;
+
+  /// Reserves a name for an element, or for a part that is not one itself.
+  void claim(const std::string& name, Location where, ElementId element = no_element);
+  ElementId add(Element element);
+  /// Notes a name whose line has an error, so that references to it add no more.
+  void refuse(const std::string& name) { refused_[name] = true; }
+  ElementId find_element(std::string_view full_name) const;
+
+  /// An element that may be defined further down. Until `resolve`, this stands for it in Controls,
+  /// Signals and couplings.
+  ElementId refer(std::string_view name, const Scope& scope, const Card& card);
+  /// Notes that an inductor's name has gone to the ammeter in front of it and its parasitics.
+  void set_winding(ElementId ammeter, ElementId inductor) { windings_[ammeter] = inductor; }
+  void resolve();
+
+  /// Notes a part that needs the operating point.
+  void needs_bias(Location where);
+  /// Why a subcircuit or a model may be unknown: a misspelling, or a library that is missing.
+  std::string hint(std::string_view name, std::span<const std::string> known) const;
+
+ private:
+  struct Owner {
+    ElementId element;
+    Location where;
+  };
+  struct Reference {
+    std::string_view name;
+    std::string prefix;
+    Card card;
+  };
+  ElementId look_up(const Reference& reference) const;
+  void resolve_coupling(Element& coupling, std::span<const ElementId> targets);
+  void check_sensed_nodes();
+
+  NameMap<Node, std::string> nodes_;
+  NameMap<Owner, std::string> owners_;
+  NameMap<bool, std::string> refused_;
+  std::vector<Reference> references_;
+  std::map<ElementId, ElementId> windings_;
+  /// Nodes that were first met as something sensed.
+  std::vector<std::pair<Node, Card>> sensed_;
+};
+
+/// A card's first word without what only marks its kind: LTspice's R§Rload is Rload and its X§U1 is
+/// XU1, and R.X1.R3 of a flattened deck is X1.R3.
+std::string element_name(std::string_view word);
+
+}  // namespace jomega::netlist

@@ -1,0 +1,24 @@
+#pragma once
+
+// A deck and the files that it includes, as one list of cards.
+
+#include "frontend/netlist/lines.h"
+
+namespace jomega::netlist {
+
+struct Cards {
+  std::vector<Card> circuit;
+  /// The lines of `.control` blocks, which are read for a sweep and never run.
+  std::vector<Card> control;
+  /// Included `.soe` files. A card's text is the whole file.
+  std::vector<Card> blocks;
+  std::vector<std::string> missing_libraries;
+  bool scapp = false;
+  TextStore store;
+};
+
+/// Sets the circuit's title, and adds to its files; the first of them names `bytes`.
+Cards read_cards(std::string_view bytes, const ReadOptions& options, Circuit& circuit,
+                 Diagnostics& diagnostics);
+
+}  // namespace jomega::netlist

@@ -1,0 +1,118 @@
+#pragma once
+
+// One element card within one instance, and the readers for each kind of card.
+
+#include "frontend/netlist/assembly.h"
+
+namespace jomega::netlist {
+
+/// The `key=value` pairs of a card or a model. Each must be asked for, or it is refused.
+class Settings {
+ public:
+  struct Entry {
+    std::string_view key;
+    /// Several after `tc=1,2` or `[1 2 3]`; none for a flag.
+    std::vector<Expression> values;
+    /// The text of its first value.
+    std::string_view word;
+    bool used = false;
+  };
+
+  /// Reads up to the end. A later key replaces an earlier one.
+  void read(Cursor& cursor);
+  const Entry* find(std::string_view key);
+  void ignore(std::initializer_list<std::string_view> keys);
+  void refuse_the_rest() const;
+
+  std::vector<Entry> entries;
+  /// Where their formulas are evaluated.
+  Context context;
+};
+
+struct Model {
+  std::string type;
+  Settings settings;
+};
+
+/// The `.model` cards under one name, and the instance that holds them.
+struct FoundModel {
+  const std::vector<ModelCard>* bins = nullptr;
+  Scope* scope = nullptr;
+};
+
+class Part final : public Sensors {
+ public:
+  Part(Assembly& target, Scope& within, const Card& line);
+
+  Assembly& assembly;
+  Values& values;
+  Scope& scope;
+  const Card& card;
+  Cursor cursor;
+  char letter;
+  /// Behind the path of its instance.
+  std::string name;
+  /// The voltages and currents that its formulas have read.
+  std::vector<Signal> signals;
+
+  Node node();
+  Node sensed_node();
+  /// A node within the part: "L1.1".
+  Node inner_node(std::string_view suffix);
+  std::string member(std::string_view suffix) const { return name + "." + std::string(suffix); }
+
+  Value evaluate(const Expression& expression);
+  /// The same, where v() and i() may stand.
+  Value behaviour(const Expression& expression);
+  Value transfer_function(const Expression& expression);
+  /// A value that is real, and depends on neither a signal nor the frequency.
+  Value plain(const Expression& expression, const Context& context);
+  /// The number that a value comes to, where it cannot be a symbol.
+  double number(Value value, std::string_view what);
+
+  /// The part's own parameter for this formula, or its free symbol if it has none.
+  Value parameter(const std::optional<Expression>& formula);
+  Value parameter(std::string full_name, Value formula);
+  /// Reads SCAPP's `VAR` or `VAR = name`, and gives that symbol.
+  std::optional<Value> take_symbol();
+
+  Settings settings();
+  Value setting(Settings& from, std::string_view key, Value otherwise = ir::no_value);
+  Value setting(Settings& from, std::string_view key, double otherwise);
+  std::vector<Value> list(Settings& from, std::string_view key);
+  /// The instance's copies times the card's own `m`.
+  Value copies(Settings& from);
+
+  FoundModel find_model(std::string_view model) const;
+  Model read_model(const ModelCard& model, Scope& holder) const;
+  /// Reads a model's name, and the model, which must have one of these types.
+  Model take_model(std::initializer_list<std::string_view> types);
+  [[noreturn]] void refuse_unknown_model(std::string_view model) const;
+
+  ElementId add(Kind kind, std::string full_name, Node a, Node b, Value value);
+  Element& element(ElementId id) { return assembly.circuit.elements[id]; }
+  void warn(std::string_view message);
+
+  Value voltage(std::string_view positive, std::string_view negative) override;
+  Value current(std::string_view element) override;
+  Value difference(Value a, Value b) override;
+  /// The signal for a control, whose gain is not looked at.
+  Value sense(const Control& control);
+};
+
+void read_passive(Part& part);
+void read_coupling(Part& part);
+void read_source(Part& part);
+void read_controlled_source(Part& part);
+void read_behavioural_source(Part& part);
+void read_switch(Part& part);
+void read_code_model(Part& part);
+void read_line(Part& part);
+/// An O card: an ideal op-amp if it has three nodes, and a lossy line otherwise.
+void read_op_amp_or_line(Part& part);
+void read_semiconductor(Part& part);
+
+/// Adds a controlled source whose output is `filter` times a formula of the part's signals.
+void add_behaviour(Part& part, Kind kind, Node a, Node b, Value formula, Value filter);
+
+}  // namespace jomega::netlist

@@ -1,0 +1,78 @@
+#include "frontend/netlist/reader.h"
+
+#include "frontend/netlist/flatten.h"
+#include "frontend/netlist/requests.h"
+
+namespace jomega::netlist {
+namespace {
+
+/// Makes a parameter of each `.param` of the deck's own file, in its order, needed or not. Their
+/// errors are returned: they count only where something needs the parameter.
+std::vector<CardError> declare_parameters(Assembly& assembly, Scope& top) {
+  std::vector<const Assignment*> own;
+  for (const auto& entry : top.definition->parameters) {
+    if (entry.second.card.where.file == 0) own.push_back(&entry.second);
+  }
+  std::sort(own.begin(), own.end(), [](const Assignment* a, const Assignment* b) {
+    return std::pair(a->card.where.line, a->name.data()) <
+           std::pair(b->card.where.line, b->name.data());
+  });
+  std::vector<CardError> errors;
+  for (const Assignment* parameter : own) {
+    assembly.values.start_card();
+    assembly.diagnostics.guard(parameter->card, [&] {
+      try {
+        assembly.formulas.evaluate_name(parameter->name, {&top, parameter->card.where});
+      } catch (const CardError& error) {
+        errors.push_back(error);
+      }
+    });
+  }
+  return errors;
+}
+
+void assemble(Assembly& assembly) {
+  Diagnostics& diagnostics = assembly.diagnostics;
+  Scope top{.definition = &assembly.deck.definitions.front(),
+            .copies = assembly.values.constant(1.0)};
+  read_options(assembly, top);
+  const std::vector<CardError> unneeded = declare_parameters(assembly, top);
+  flatten(assembly, top);
+  assembly.resolve();
+  read_sweep(assembly, top);
+  read_guesses(assembly, top);
+  read_prints(assembly);
+  diagnostics.finish();
+  if (assembly.circuit.elements.empty() && assembly.large_signal.devices.empty()) {
+    fail("the deck has no elements{}", assembly.deck.definitions.size() > 1
+                                           ? " outside its subcircuits; use one on an X card"
+                                           : "");
+  }
+  for (const CardError& error : unneeded) diagnostics.warn(error.card, error.what());
+  for (const std::string& name : assembly.values.settle_names()) {
+    if (!assembly.values.setting(name)) continue;
+    diagnostics.warn({}, fmt::format("{0} is set as the parameter of that name; the element's own "
+                                     "value is {0}.value",
+                                     name));
+  }
+}
+
+}  // namespace
+
+Reading read_deck(std::string_view bytes, const std::string& path, const ReadOptions& options) {
+  Reading reading;
+  Circuit& circuit = reading.circuit;
+  circuit.files[0] = path;
+  Diagnostics diagnostics(circuit, options);
+  diagnostics.guard({}, [&] {
+    const Cards cards = read_cards(bytes, options, circuit, diagnostics);
+    const Deck deck = sort_cards(cards, diagnostics);
+    Assembly assembly(circuit, cards, deck, options, diagnostics);
+    assemble(assembly);
+    reading.large_signal = std::move(assembly.large_signal);
+  });
+  diagnostics.finish();
+  return reading;
+}
+
+}  // namespace jomega::netlist

@@ -1,0 +1,125 @@
+// D, Q, J, M and Z cards. They are only noted here; frontend/devices linearises them.
+
+#include <cmath>
+
+#include "frontend/netlist/part.h"
+
+namespace jomega::netlist {
+namespace {
+
+/// What ngspice is to see of a deck is numbers, and words that pass this test.
+std::string plain_word(std::string_view word, std::string_view also = "_") {
+  const auto plain = [also](char c) { return is_letter(c) || is_digit(c) || is_among(c, also); };
+  if (word.size() > 40 || !std::all_of(word.begin(), word.end(), plain)) {
+    fail("'{}' is not a setting of a device", word);
+  }
+  return lower(word);
+}
+
+DeviceSettings numbers_of(Part& part, Settings& settings) {
+  // Ratings in LTspice's libraries.
+  settings.ignore({"ic", "iave", "ipk", "vpk", "diss", "irms", "vceo", "icrating"});
+  DeviceSettings numbers;
+  for (const Settings::Entry& entry : settings.entries) {
+    if (entry.used) continue;
+    if (entry.values.size() > 1) fail("{} takes one value", entry.key);
+    numbers[plain_word(entry.key)] =
+        entry.values.empty()
+            ? NAN
+            : part.number(part.plain(entry.values[0], settings.context), entry.key);
+  }
+  return numbers;
+}
+
+bool suits(char letter, std::string_view type) {
+  switch (letter) {
+    case 'd': return type == "d";
+    case 'q': return is_one_of(type, {"npn", "pnp", "lpnp"});
+    case 'j': return is_one_of(type, {"njf", "pjf"});
+    case 'z': return is_one_of(type, {"nmf", "pmf", "nhfet", "phfet"});
+    default: return is_one_of(type, {"nmos", "pmos", "nsoi", "psoi", "vdmos", "vdmosn", "vdmosp"});
+  }
+}
+
+DeviceModel read_device_model(Part& part, const FoundModel& found) {
+  DeviceModel result;
+  for (const ModelCard& card : *found.bins) {
+    Model model = part.read_model(card, *found.scope);
+    part.values.start_card();
+    result.type = model.type == "lpnp" ? "pnp" : model.type;
+    if (const Settings::Entry* version = model.settings.find("version")) {
+      result.version = plain_word(version->word, ".");
+    }
+    if (model.type == "d" && (model.settings.find("vfwd") || model.settings.find("roff"))) {
+      fail("LTspice's ideal diode, with Ron, Roff and Vfwd, is not supported");
+    }
+    result.bins.push_back(numbers_of(part, model.settings));
+  }
+  return result;
+}
+
+std::uint32_t model_index(Part& part, const FoundModel& found) {
+  std::vector<DeviceModel>& models = part.assembly.large_signal.models;
+  const auto next = static_cast<std::uint32_t>(models.size());
+  const std::pair key(found.bins->data(), found.scope->instance);
+  const auto known = part.assembly.device_models.find(key);
+  if (known != part.assembly.device_models.end()) return known->second;
+  models.push_back(read_device_model(part, found));
+  return part.assembly.device_models[key] = next;
+}
+
+}  // namespace
+
+void read_semiconductor(Part& part) {
+  Cursor& cursor = part.cursor;
+  Device device{part.letter, part.name};
+  device.instance = part.scope.instance;
+  device.where = part.card.where;
+
+  // The number of nodes varies, so the model is the last name that is one.
+  std::vector<std::string_view> words;
+  for (Cursor ahead = cursor; !ahead.at_assignment() && !ahead.peek_word().empty();) {
+    words.push_back(ahead.word());
+  }
+  const std::size_t least = part.letter == 'd' ? 2 : 3;
+  if (words.size() <= least) fail("{} nodes and a model are due", least);
+  std::size_t count = std::min<std::size_t>(words.size() - 1, 7);
+  while (count >= least && !part.find_model(words[count]).bins) --count;
+  if (count < least) {
+    while (words.size() > least + 1 &&
+           (same_name(words.back(), "off") ||
+            words.back().find_first_not_of("0123456789.") == std::string::npos)) {
+      words.pop_back();
+    }
+    part.refuse_unknown_model(words.back());
+  }
+  for (std::size_t k = 0; k < count; ++k) {
+    std::string_view node = cursor.word();
+    if (node.size() > 2 && node[0] == '[' && node.back() == ']') {
+      node = node.substr(1, node.size() - 2);  // PSpice's substrate
+    }
+    device.nodes.push_back(part.assembly.node(node, part.scope));
+  }
+  const std::string_view model = cursor.word();
+  device.model = model_index(part, part.find_model(model));
+  const std::string& type = part.assembly.large_signal.models[device.model].type;
+  if (!suits(part.letter, type))
+    fail("the model {} has the type {}, which does not suit", model, type);
+
+  Value area = ir::no_value;
+  if (!cursor.done() && !cursor.at_assignment() &&
+      (!starts_name(cursor.peek()) || part.scope.defines(cursor.peek_word()))) {
+    area = part.evaluate(cursor.value());
+  }
+  Settings own = part.settings();
+  const double copies = part.number(part.copies(own), "m");
+  device.settings = numbers_of(part, own);
+  if (area != ir::no_value) device.settings["area"] = part.number(area, "the area");
+  if (copies != 1) device.settings["m"] = copies;
+
+  part.assembly.claim(part.name, part.card.where);
+  part.assembly.needs_bias(part.card.where);
+  part.assembly.large_signal.devices.push_back(std::move(device));
+}
+
+}  // namespace jomega::netlist

@@ -1,0 +1,122 @@
+#include "frontend/netlist/values.h"
+
+#include <cmath>
+
+#include "frontend/netlist/diagnostics.h"
+#include "frontend/netlist/limits.h"
+#include "ir/interpret.h"
+
+namespace jomega::netlist {
+
+Values::Values(Circuit& circuit, const ReadOptions& options)
+    : ir::Builder(circuit.values), circuit_(circuit) {
+  for (const auto& [name, value] : options.set) settings_[name] = value;
+}
+
+bool Values::depends(Value value, unsigned dependences) {
+  while (dependences_.size() <= value) {
+    const ir::Instruction& instruction = program().code[dependences_.size()];
+    std::uint8_t own = 0;
+    if (instruction.op == Op::input) own = instruction.index() < 2 ? on_frequency : on_signal;
+    if (instruction.op == Op::parameter && roles_[instruction.index()] == Role::free) {
+      own = on_free_symbol;
+    }
+    for (const Value operand : instruction.operands()) own |= dependences_[operand];
+    dependences_.push_back(own);
+  }
+  return (dependences_[value] & dependences) != 0;
+}
+
+Value Values::declare(std::string name, Value formula, Location where, Role role) {
+  spend_name(name);
+  roles_.push_back(role);
+  circuit_.parameter_locations.push_back(where);
+  if (formula == ir::no_value) return add_parameter(std::move(name), NAN);
+  if (program().is_constant(formula)) {
+    return add_parameter(std::move(name), program()[formula].number());
+  }
+  return make(Op::given_or, add_parameter(std::move(name), NAN), formula);
+}
+
+Value Values::named(std::string name, Value formula, Location where) {
+  if (depends(formula, on_frequency)) return formula;
+  return declare(std::move(name), formula, where, Role::named);
+}
+
+Value Values::of_element(std::string name, Value formula, Location where) {
+  if (depends(formula, on_frequency)) return formula;
+  return declare(std::move(name), formula, where, Role::element);
+}
+
+Value Values::free_symbol(std::string_view name, Location where) {
+  if (const auto known = free_symbols_.find(name); known != free_symbols_.end()) {
+    return known->second;
+  }
+  const Value symbol = declare(std::string(name), ir::no_value, where, Role::free);
+  free_symbols_.emplace(name, symbol);
+  return symbol;
+}
+
+std::optional<double> Values::setting(std::string_view name) const {
+  const auto found = settings_.find(name);
+  return found == settings_.end() ? std::nullopt : std::optional(found->second);
+}
+
+double Values::evaluate(Value value, std::vector<double>& known, bool all_settings) {
+  if (program().is_constant(value)) return program()[value].number();
+  while (known.size() <= value) {
+    const ir::Instruction& instruction = program().code[known.size()];
+    const auto [a, b, c] = instruction.args;
+    double number = NAN;
+    if (instruction.op == Op::constant) {
+      number = instruction.number();
+    } else if (instruction.op == Op::parameter) {
+      const ir::Parameter& parameter = program().parameters[a];
+      number = parameter.value;
+      if (all_settings || roles_[a] == Role::free) {
+        number = setting(parameter.name).value_or(number);
+      }
+    } else if (!depends(known.size(), on_frequency) && instruction.op != Op::input &&
+               (instruction.op < Op::complex || instruction.op > Op::norm)) {
+      number = ir::apply_real(instruction.op, known[a], known[b], known[c]);
+    }
+    known.push_back(number);
+  }
+  return known[value];
+}
+
+void Values::spend(std::size_t operations) {
+  check_limit(card_operations_ += operations, limits::card_operations, "operations on one line");
+  operations_ += operations;
+  check_limit(std::max<std::size_t>(operations_, program().size()), limits::operations,
+              "operations in formulas");
+}
+
+void Values::spend_name(std::string_view name) {
+  check_limit(name_bytes_ += name.size(), limits::name_bytes, "bytes in hierarchical names");
+}
+
+std::vector<std::string> Values::settle_names() {
+  std::vector<std::string> yielded;
+  std::vector<ir::Parameter>& parameters = program().parameters;
+  NameMap<bool> taken(parameters.size());
+  std::vector<std::size_t> clashing;
+  for (const bool elements : {false, true}) {
+    for (std::size_t k = 0; k < parameters.size(); ++k) {
+      if ((roles_[k] == Role::element) != elements) continue;
+      if (!taken.emplace(parameters[k].name, true).second) clashing.push_back(k);
+    }
+  }
+  for (const std::size_t k : clashing) {
+    std::string& name = parameters[k].name;
+    yielded.push_back(name);
+    name += ".value";
+    for (int copy = 2; taken.contains(name); ++copy) {
+      name = fmt::format("{}.value{}", yielded.back(), copy);
+    }
+    taken.emplace(name, true);
+  }
+  return yielded;
+}
+
+}  // namespace jomega::netlist
