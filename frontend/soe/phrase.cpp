@@ -1,0 +1,184 @@
+#include "frontend/soe/phrase.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "frontend/soe/tokens.h"
+#include "jomega/text.h"
+
+namespace jomega::soe {
+namespace {
+
+using Binding = Phrase::Binding;
+using ir::Op;
+
+constexpr std::string_view reserved_words =
+    "s param stamp output auto break case char const continue default do double else enum extern "
+    "float for goto if inline int long register restrict return short signed sizeof static struct "
+    "switch typedef union unsigned void volatile while and as assert async await class def del "
+    "elif except finally from global import in is lambda nonlocal not or pass raise try with yield "
+    "False None True ";
+
+std::string bracketed(const std::string& text, Notation notation) {
+  return notation == Notation::latex ? "\\left(" + text + "\\right)" : "(" + text + ")";
+}
+
+/// The text, in parentheses if it binds more loosely than its place demands.
+std::string bound(const Phrase& phrase, Binding least, Notation notation) {
+  return phrase.binding < least ? bracketed(phrase.text, notation) : phrase.text;
+}
+
+/// A phrase with the width and the counts of its operands, and no text yet.
+Phrase gathered(std::span<const Phrase> operands, Binding binding, std::size_t width) {
+  Phrase result{.binding = binding, .width = static_cast<std::uint32_t>(width)};
+  for (const Phrase& operand : operands) {
+    result.width += operand.width;
+    result.multiplications += operand.multiplications;
+    result.additions += operand.additions;
+    result.functions += operand.functions;
+  }
+  return result;
+}
+
+Phrase sum(std::span<Phrase> terms, Notation notation) {
+  Phrase &a = terms[0], &b = terms[1];
+  // Addition commutes exactly, so the order is free to save a sign or a pair of parentheses.
+  if (a.negative != b.negative ? a.negative : b.binding == Binding::sum && a.binding != b.binding) {
+    std::swap(a, b);
+  }
+  Phrase result = gathered(terms, Binding::sum, 3);
+  result.text =
+      a.text + (a.negative == b.negative ? " + " : " - ") + bound(b, Binding::product, notation);
+  result.negative = a.negative;
+  ++result.additions;
+  return result;
+}
+
+Phrase product(std::span<Phrase> factors, bool divide, Notation notation) {
+  const Phrase &a = factors[0], &b = factors[1];
+  Phrase result = gathered(factors, Binding::product, 2);
+  if (notation == Notation::text) {
+    result.text = bound(a, Binding::product, notation) + (divide ? '/' : '*') +
+                  bound(b, Binding::atom, notation);
+  } else if (divide) {
+    result.text = "\\frac{" + a.text + "}{" + b.text + "}";
+  } else {
+    const std::string right = bound(b, Binding::product, notation);
+    result.text =
+        bound(a, Binding::product, notation) + (is_digit(right[0]) ? " \\cdot " : "\\,") + right;
+  }
+  result.negative = a.negative != b.negative;
+  ++result.multiplications;
+  return result;
+}
+
+Phrase call(Op op, std::span<Phrase> arguments, Notation notation) {
+  std::string name(ir::name_of(op)), inside;
+  Phrase result = gathered(arguments, Binding::atom, name.size() + 2 * arguments.size());
+  for (const Phrase& argument : arguments) {
+    inside += (inside.empty() ? "" : ", ") + spelt(argument, notation);
+  }
+  if (notation == Notation::latex) {
+    std::erase(name, '_');
+    name = "\\operatorname{" + name + "}";
+  }
+  result.text = notation == Notation::latex && op == Op::sqrt ? "\\sqrt{" + inside + "}"
+                                                              : name + bracketed(inside, notation);
+  ++result.functions;
+  return result;
+}
+
+}  // namespace
+
+Phrase name_phrase(const std::string& identifier, Notation notation) {
+  Phrase phrase{.text = identifier, .width = static_cast<std::uint32_t>(identifier.size())};
+  if (notation == Notation::text) return phrase;
+  // The leading letters are the symbol, and the rest its subscript.
+  const std::size_t letters = std::ranges::find_if_not(identifier, is_letter) - identifier.begin();
+  std::string below = identifier.substr(letters + (identifier[letters] == '_'));
+  std::ranges::replace(below, '_', ',');
+  phrase.text = identifier.substr(0, letters);
+  if (letters != 1) phrase.text = "\\mathit{" + phrase.text + "}";
+  if (!below.empty()) phrase.text += "_{\\mathrm{" + below + "}}";
+  return phrase;
+}
+
+Phrase number_phrase(double number, Notation notation) {
+  if (!std::isfinite(number)) {
+    std::array operands{number_phrase(std::isnan(number) ? 0
+                                      : number < 0       ? -1
+                                                         : 1,
+                                      notation),
+                        number_phrase(0, notation)};
+    return product(operands, true, notation);
+  }
+  Phrase phrase{.text = exact_digits(std::abs(number)), .negative = number < 0};
+  const std::size_t e = phrase.text.find('e');
+  phrase.width = phrase.text.size();
+  if (e != std::string::npos) {
+    const std::string digits = phrase.text.substr(0, e);
+    const int exponent = std::stoi(phrase.text.substr(e + 1));
+    phrase.text = notation == Notation::text ? fmt::format("{}e{}", digits, exponent)
+                  : digits == "1"            ? fmt::format("10^{{{}}}", exponent)
+                                             : fmt::format("{} \\cdot 10^{{{}}}", digits, exponent);
+  }
+  return phrase;
+}
+
+Phrase operation_phrase(Op op, std::span<Phrase> operands, Notation notation) {
+  if (ir::is_fused(op)) {
+    std::array terms{std::move(operands[2]), product(operands.first(2), false, notation)};
+    terms[0].negative ^= ir::negates_addend(op);
+    terms[1].negative ^= ir::negates_product(op);
+    return sum(terms, notation);
+  }
+  if (op == Op::neg || op == Op::sub) operands.back().negative ^= true;
+  if (op == Op::neg) return std::move(operands[0]);
+  if (op == Op::add || op == Op::sub) return sum(operands, notation);
+  if (op == Op::mul || op == Op::div) return product(operands, op == Op::div, notation);
+  return call(op, operands, notation);
+}
+
+std::string spelt(const Phrase& phrase, Notation notation) {
+  return phrase.negative ? "-" + bound(phrase, Binding::product, notation) : phrase.text;
+}
+
+Identifiers::Identifiers() {
+  for (std::string_view rest = reserved_words; !rest.empty();) {
+    claim(std::string(rest.substr(0, rest.find(' '))));
+    rest.remove_prefix(rest.find(' ') + 1);
+  }
+  for (int k = static_cast<int>(Op::complex); k < ir::op_count; ++k) {
+    claim(std::string(ir::name_of(static_cast<Op>(k))));
+  }
+}
+
+bool Identifiers::claim(const std::string& name) {
+  return !name.empty() && !is_digit(name[0]) && std::ranges::all_of(name, is_name_part) &&
+         taken_.try_emplace(name, 1).second;
+}
+
+std::string Identifiers::make(std::string_view hint) {
+  constexpr std::size_t longest = 48;
+  std::string stem;
+  for (const char c : hint.substr(0, longest)) {
+    if (is_letter(c) || is_digit(c)) {
+      stem += c;
+    } else if (!stem.empty() && stem.back() != '_') {
+      stem += '_';
+    }
+  }
+  if (stem.ends_with('_')) stem.pop_back();
+  if (!stem.empty() && is_digit(stem[0])) stem.insert(0, 1, 'n');
+  std::string name = stem;
+  while (!claim(name)) {
+    name = stem.empty() ? fmt::format("t{}", ++temporaries_)
+                        : fmt::format("{}_{}", stem, ++taken_[stem]);
+  }
+  return name;
+}
+
+}  // namespace jomega::soe
