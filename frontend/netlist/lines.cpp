@@ -105,9 +105,10 @@ bool looks_like_element(std::string_view line) {
   const bool numbered = std::any_of(name.begin(), name.end(), is_digit);
   if (cursor.word().empty() || cursor.word().empty()) return false;
   if (is_among(letter, "dqjmox")) return numbered && name.size() <= 4 && !cursor.done();
-  const int more = is_among(letter, "egt") ? 2 : is_among(letter, "fh") ? 1 : 0;
+  if (is_among(letter, "bt")) return line.find('=') != line.npos;
+  const int more = is_among(letter, "eg") ? 2 : is_among(letter, "fh") ? 1 : 0;
   for (int k = 0; k < more && !cursor.at_assignment(); ++k) cursor.word();
-  return is_among(letter, "rclkviefghbt") &&
+  return is_among(letter, "rclkviefgh") &&
          (cursor.at_number() || cursor.at_assignment() || is_among(cursor.peek(), "{'") ||
           (cursor.done() && numbered) ||
           is_one_of(cursor.word(), {"ac", "dc", "sin", "sine", "pulse", "pwl", "var"}));

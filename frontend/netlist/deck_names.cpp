@@ -1,0 +1,51 @@
+#include "frontend/netlist/deck_names.h"
+
+#include "frontend/netlist/assembly.h"
+
+namespace jomega::netlist {
+namespace {
+
+/// Nothing is left that ngspice would take for a comment, a quote or a command.
+std::string plain(std::string_view name) {
+  std::string text(name);
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    const bool comment = k > 0 && text[k] == '/' && text[k - 1] == '/';
+    if (comment || (!continues_name(text[k]) && !is_among(text[k], "+-/:#[]"))) text[k] = '_';
+  }
+  return text;
+}
+
+std::string take_unique(const std::string& wanted, NameMap<bool, std::string>& taken) {
+  std::string name = wanted;
+  for (int copy = 2; !taken.emplace(name, true).second; ++copy) {
+    name = fmt::format("{}_{}", wanted, copy);
+  }
+  return name;
+}
+
+}  // namespace
+
+DeckNames::DeckNames(const Circuit& circuit) : nodes_(circuit.nodes.size()) {
+  taken_nodes_["gnd"] = true;
+  // The names that can stay are handed out first.
+  for (const bool staying : {true, false}) {
+    for (Node node = 0; node < nodes_.size(); ++node) {
+      const std::string& name = circuit.nodes[node];
+      if ((plain(name) == name) == staying) nodes_[node] = new_node(name);
+    }
+  }
+}
+
+std::string DeckNames::new_node(std::string_view hint) {
+  return take_unique(plain(hint), taken_nodes_);
+}
+
+std::string DeckNames::new_card(char letter, std::string_view name) {
+  const std::string text = plain(name);
+  const std::string marked = fmt::format("{}.{}", letter, text);
+  if (element_name(marked) == text) return take_unique(marked, taken_cards_);
+  if (begins_with(text, {&letter, 1})) return take_unique(text, taken_cards_);
+  return take_unique(fmt::format("{}_{}", letter, text), taken_cards_);
+}
+
+}  // namespace jomega::netlist

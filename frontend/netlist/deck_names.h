@@ -1,0 +1,24 @@
+#pragma once
+
+#include "frontend/circuit/circuit.h"
+#include "frontend/netlist/text.h"
+
+namespace jomega::netlist {
+
+/// Names for a flat deck that any SPICE can read: the circuit's own wherever they are plain enough.
+class DeckNames {
+ public:
+  explicit DeckNames(const Circuit& circuit);
+
+  const std::string& node(Node node) const { return nodes_[node]; }
+  std::string new_node(std::string_view hint);
+  /// A name that starts with the card's letter: R.X1.R3 for X1.R3.
+  std::string new_card(char letter, std::string_view name);
+
+ private:
+  std::vector<std::string> nodes_;
+  NameMap<bool, std::string> taken_nodes_;
+  NameMap<bool, std::string> taken_cards_;
+};
+
+}  // namespace jomega::netlist
