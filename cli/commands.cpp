@@ -4,10 +4,14 @@ namespace jomega::cli {
 
 // Each is defined in the file of its name.
 Command sweep_command();
+Command soe_command();
+Command ports_command();
 
 std::vector<Command> all_commands() {
   return {
       sweep_command(),
+      soe_command(),
+      ports_command(),
   };
 }
 

@@ -115,18 +115,21 @@ std::size_t Invocation::choice(std::string_view option,
   throw UsageError(fmt::format("{}: '{}' is not {}", option, text(option), alternatives(words)));
 }
 
+std::string Invocation::extension() const {
+  const std::string path = text("-o");
+  const std::size_t dot = path.find_last_of("./");
+  return dot == std::string::npos || path[dot] == '/' ? "" : lowered(path.substr(dot + 1));
+}
+
 std::string Invocation::format() const {
   const std::vector<std::string>& formats = command_.formats;
-  const std::string path = text("-o");
-  const std::string name = path.substr(path.rfind('/') + 1);
-  const std::size_t dot = name.rfind('.');
-  std::string format =
-      lowered(text("--format", dot == std::string::npos ? formats.at(0) : name.substr(dot + 1)));
+  std::string format = lowered(text("--format", extension()));
+  if (format.empty()) return formats.at(0);
   if (std::ranges::count(formats, format) > 0) return format;
   if (has("--format")) {
     throw UsageError(fmt::format("--format: '{}' is not {}", format, alternatives(formats)));
   }
-  throw UsageError(fmt::format("-o: end '{}' in {}{}", path, alternatives(formats, "."),
+  throw UsageError(fmt::format("-o: end '{}' in {}{}", text("-o"), alternatives(formats, "."),
                                formats.size() > 1 ? ", or name a format with --format" : ""));
 }
 

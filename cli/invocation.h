@@ -37,6 +37,8 @@ class Invocation {
   /// The value's place among `words`; 0 if the option was not given.
   std::size_t choice(std::string_view option, std::initializer_list<std::string_view> words) const;
 
+  /// Of the file of `-o`, in lower case and without its dot.
+  std::string extension() const;
   /// One of Command::formats: that of `--format`, else that of the extension, else the first.
   std::string format() const;
   /// Whether the result goes anywhere: `--json` takes standard output for the report.

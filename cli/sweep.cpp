@@ -1,8 +1,9 @@
+#include "cli/sweep.h"
+
 #include <fmt/core.h>
 
 #include <chrono>
 
-#include "cli/invocation.h"
 #include "cli/terminal.h"
 
 namespace jomega::cli {
@@ -21,26 +22,45 @@ ResultFormat result_format(const Invocation& invocation) {
   return name == "svg" ? ResultFormat::svg : ResultFormat::csv;
 }
 
-SweepReport sweep_to_result(const Invocation& invocation, const Model& model, ResultFormat format) {
+SweepReport sweep_to_result(const Invocation& invocation, const Model& model,
+                            const WriterMaker& maker) {
   const Options& options = invocation.options();
   const SweepOptions how{options.threads, invocation.has("--verify"), options.progress};
   if (!invocation.wants_result()) return stream_sweep(model, nullptr, how);
   const std::shared_ptr<OutputFile> file = invocation.open_result();
   const ResultLayout layout{model.title(),   model.outputs(),    model.frequencies(),
                             options.threads, terminal_columns(), terminal_shows_unicode()};
-  const auto writer = make_writer(format, layout, invocation.sink_for(*file));
+  const auto writer = maker(layout, invocation.sink_for(*file));
   SweepReport report = stream_sweep(model, writer.get(), how);
   if (report.failed < report.points) file->commit();
   return report;
 }
 
 Status run(Invocation& invocation) {
-  const ResultFormat format = result_format(invocation);
+  const auto compile = [&] { return Model::compile(invocation.deck(), invocation.options()); };
+  return run_sweep(invocation, compile, chosen_writer(invocation));
+}
+
+}  // namespace
+
+Option verify_option() {
+  return {"--verify", "",
+          "Solve each point again in extended precision, and print the\nworst error"};
+}
+
+WriterMaker chosen_writer(const Invocation& invocation) {
+  return [format = result_format(invocation)](const ResultLayout& layout, const Sink& sink) {
+    return make_writer(format, layout, sink);
+  };
+}
+
+Status run_sweep(Invocation& invocation, const std::function<Model()>& compile,
+                 const WriterMaker& writer) {
   const Clock::time_point start = Clock::now();
-  const Model model = Model::compile(invocation.deck(), invocation.options());
+  const Model model = compile();
   invocation.require_frequencies(model.frequencies());
   const Clock::time_point compiled = Clock::now();
-  const SweepReport report = sweep_to_result(invocation, model, format);
+  const SweepReport report = sweep_to_result(invocation, model, writer);
 
   Status status = invocation.tell_of_points(report, report.failed_hertz);
   Json json = Json::object();
@@ -64,14 +84,11 @@ Status run(Invocation& invocation) {
   return status;
 }
 
-}  // namespace
-
 Command sweep_command() {
   return {
       .name = "sweep",
       .summary = "Evaluate a circuit's response over frequency",
-      .options = {{"--verify", "",
-                   "Solve each point again in extended precision, and print the\nworst error"}},
+      .options = {verify_option()},
       .formats = {"csv", "npy", "raw", "svg", "txt"},
       .examples =
           "  jomega sweep filter.cir                 a table and a plot; CSV if piped\n"

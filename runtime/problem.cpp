@@ -2,12 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "frontend/circuit/parameters.h"
 #include "frontend/circuit/responses.h"
 #include "frontend/netlist/netlist.h"
+#include "frontend/soe/reader.h"
 #include "ir/evaluate.h"
+#include "ir/text.h"
 #include "support/fail.h"
+#include "support/names.h"
 
 namespace jomega {
 namespace {
@@ -37,10 +41,61 @@ std::vector<bool> missing_values(const Problem& problem, std::span<const double>
   return missing;
 }
 
+bool holds_sequence(const std::string& path) {
+  return lower(path).ends_with(".soe") || lower(path).ends_with(".ir");
+}
+
+void choose_outputs(Sequence& sequence, std::span<const std::string> wanted,
+                    const std::string& path) {
+  const std::vector<ir::Output> all = std::exchange(sequence.program.outputs, {});
+  NameIndex names = index_by_name(all);
+  for (const std::string& name : wanted) {
+    const auto index = names.find(name);
+    if (!index) {
+      const std::string hint = names.suggest(name);
+      fail("{}: there is no output '{}'{}", path, name,
+           hint.empty() ? "; the first is " + all[0].name : hint);
+    }
+    sequence.program.outputs.push_back(all[*index]);
+  }
+  sequence.pins.clear();
+}
+
+Problem load_sequence(const std::string& path, const Options& options) {
+  if (!options.in.empty() || options.simplify > 0) {
+    fail("{}: {} needs a circuit, and the file holds only expressions", path,
+         options.in.empty() ? "--simplify" : "--in");
+  }
+  const std::string text = read_input(path);
+  if (options.file_read) options.file_read(path);
+  SequenceFile file = lower(path).ends_with(".ir") || ir::looks_like_program(text)
+                          ? SequenceFile{{ir::parse_program(text, path)}}
+                          : parse_sequence(text, path);
+  Sequence& sequence = file.sequence;
+  if (sequence.program.outputs.empty()) fail("{}: there is no output", path);
+  if (sequence.program.input_count > 2) fail("{}: the program has inputs other than s", path);
+  Circuit circuit{.title = std::move(file.title), .files = {path}, .sweep = options.frequencies};
+  file.parameter_lines.resize(sequence.program.parameters.size());
+  for (const std::uint32_t line : file.parameter_lines)
+    circuit.parameter_locations.push_back({0, line});
+
+  if (!options.out.empty()) choose_outputs(sequence, options.out, path);
+  apply_settings(sequence.program, options.set, path);
+  const std::vector<ir::Value> moved =
+      fold_symbols(sequence.program, circuit.parameter_locations, options.symbols, path);
+  for (Sequence::Name& name : sequence.stamps) name.value = moved[name.value];
+  for (Sequence::Name& name : sequence.names) name.value = moved[name.value];
+  return {.circuit = std::move(circuit), .sequence = std::move(sequence)};
+}
+
 }  // namespace
 
-Circuit load_circuit(const std::string& path, const Options& options) {
-  Circuit circuit = read_circuit(path, {.warn = options.warn, .set = options.set});
+Circuit load_circuit(const std::string& path, const Options& options,
+                     const std::string& subcircuit) {
+  if (holds_sequence(path))
+    fail("{}: this needs a circuit, and the file holds only expressions", path);
+  Circuit circuit =
+      read_circuit(path, {.warn = options.warn, .set = options.set, .subcircuit = subcircuit});
   if (options.file_read) std::ranges::for_each(circuit.files, options.file_read);
   apply_settings(circuit, options.set);
   fold_symbols(circuit, options.symbols);
@@ -49,6 +104,7 @@ Circuit load_circuit(const std::string& path, const Options& options) {
 }
 
 Problem load_problem(const std::string& path, const Options& options) {
+  if (holds_sequence(path)) return load_sequence(path, options);
   Problem problem{.circuit = load_circuit(path, options)};
   Circuit& circuit = problem.circuit;
   if (!options.in.empty()) apply_input(circuit, options.in);

@@ -25,7 +25,9 @@ struct Problem {
 Problem load_problem(const std::string& path, const Options& options);
 
 /// A deck with `set`, `symbols` and `frequencies` applied, for work that needs no input or output.
-Circuit load_circuit(const std::string& path, const Options& options);
+/// If a subcircuit is named, it is read in place of the deck.
+Circuit load_circuit(const std::string& path, const Options& options,
+                     const std::string& subcircuit = "");
 
 /// The problem's parameters as users see them: derived ones marked, and with their values.
 std::vector<Parameter> list_parameters(const Problem& problem);

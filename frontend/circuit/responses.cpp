@@ -88,17 +88,6 @@ Response parse_response(const Circuit& circuit, CircuitNames& names, std::string
   return response;
 }
 
-/// A second voltage source beside one of the deck's would make the circuit singular.
-Element* voltage_source_across(Circuit& circuit, Node a, Node b) {
-  for (Element& element : circuit.elements) {
-    if (element.kind == Kind::voltage_source &&
-        std::minmax(element.nodes[0], element.nodes[1]) == std::minmax(a, b)) {
-      return &element;
-    }
-  }
-  return nullptr;
-}
-
 void attach_source(Circuit& circuit, const Call& call) {
   const auto [a, b] = CircuitNames(circuit).node_pair(call.argument);
   if (a == b) {
@@ -112,6 +101,7 @@ void attach_source(Circuit& circuit, const Call& call) {
                                 .nodes = {b, a},
                                 .value = builder.constant(1.0)});
   } else if (Element* source = voltage_source_across(circuit, a, b)) {
+    // A second voltage source beside it would make the circuit singular.
     source->value = builder.constant(source->nodes[0] == a ? 1.0 : -1.0);
   } else {
     circuit.elements.push_back({.kind = Kind::voltage_source,
@@ -203,6 +193,16 @@ std::vector<Response> printed_responses(Circuit& circuit,
     if (warn) warn(fault + "; that output is left out");
   }
   return responses;
+}
+
+Element* voltage_source_across(Circuit& circuit, Node a, Node b) {
+  for (Element& element : circuit.elements) {
+    if (element.kind == Kind::voltage_source &&
+        std::minmax(element.nodes[0], element.nodes[1]) == std::minmax(a, b)) {
+      return &element;
+    }
+  }
+  return nullptr;
 }
 
 void turn_off_sources(Circuit& circuit) {

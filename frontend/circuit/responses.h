@@ -44,6 +44,9 @@ void apply_input(Circuit& circuit, std::string_view what);
 
 void turn_off_sources(Circuit& circuit);
 
+/// A voltage source between the two nodes, either way round, if there is one.
+Element* voltage_source_across(Circuit& circuit, Node a, Node b);
+
 /// Refuses a circuit in which no source has an AC value.
 void require_source(const Circuit& circuit);
 

@@ -239,6 +239,7 @@ class Flattener {
     for (std::size_t k = 0; k < call.nodes.size(); ++k) {
       const Node node = assembly_.node(call.nodes[k], part.scope);
       instance.pins.push_back(node);
+      instance.pin_names.emplace_back(definition.pins[k]);
       if (scope.pins.emplace(definition.pins[k], node).first->second != node) {
         fail("the subcircuit {} has two pins named {}", definition.name, definition.pins[k]);
       }

@@ -7,14 +7,16 @@
 
 namespace jomega {
 
-Circuit read_circuit(const std::string& path, const ReadOptions& options) {
-  std::string bytes;
+std::string read_input(const std::string& path) {
   try {
-    bytes = netlist::read_bytes(path, netlist::limits::text_bytes);
+    return netlist::read_bytes(path, netlist::limits::text_bytes);
   } catch (const netlist::FatalError& error) {
     fail("{}: {}", path, error.what());
   }
-  return parse_circuit(bytes, path, options);
+}
+
+Circuit read_circuit(const std::string& path, const ReadOptions& options) {
+  return parse_circuit(read_input(path), path, options);
 }
 
 Circuit parse_circuit(std::string_view bytes, const std::string& path, const ReadOptions& options) {

@@ -14,6 +14,8 @@ struct ReadOptions {
   /// What the caller will set. The reader applies only what cannot change later: a source's AC
   /// magnitude, and a `.param` that decides something other than an element's value.
   std::vector<std::pair<std::string, double>> set;
+  /// If not empty, this subcircuit is read in place of the deck. Instance 0 then has its pins.
+  std::string subcircuit;
   /// If it is given, the deck can include no file outside this folder.
   std::string folder;
 };
@@ -22,7 +24,10 @@ struct ReadOptions {
 /// in one Error.
 Circuit read_circuit(const std::string& path, const ReadOptions& options = {});
 
-/// The same, for a deck in memory. `path` names it in messages, and anchors its includes.
+/// The bytes of an input file, within the limit on their number.
+std::string read_input(const std::string& path);
+
+/// Reads a deck in memory. `path` names it in messages, and anchors its includes.
 Circuit parse_circuit(std::string_view bytes, const std::string& path = "deck.cir",
                       const ReadOptions& options = {});
 

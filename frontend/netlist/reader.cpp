@@ -31,6 +31,42 @@ std::vector<CardError> declare_parameters(Assembly& assembly, Scope& top) {
   return errors;
 }
 
+/// Reads one subcircuit as if it were the deck, with the deck's parameters and models in view.
+void assemble_subcircuit(Assembly& assembly, const std::string& name) {
+  const Definition& deck = assembly.deck.definitions.front();
+  const Definition* const definition = deck.find_subcircuit(name);
+  if (!definition) {
+    std::vector<std::string> known;
+    known.reserve(deck.subcircuits.size());
+    for (const auto& other : deck.subcircuits) known.emplace_back(other.first);
+    fail("there is no subcircuit '{}'{}", name, assembly.hint(name, known));
+  }
+  Scope top{.definition = &deck, .copies = assembly.values.constant(1.0)};
+  Scope scope{.definition = definition, .caller = &top, .copies = top.copies};
+  read_options(assembly, top);
+  Circuit& circuit = assembly.circuit;
+  for (const std::string_view pin : definition->pins) {
+    circuit.instances[0].pins.push_back(assembly.node(pin, scope));
+  }
+  const std::size_t first_inner = circuit.nodes.size();
+  flatten(assembly, scope);
+  assembly.resolve();
+  read_sweep(assembly, top);
+  assembly.diagnostics.finish();
+  for (const std::string& node : std::span(circuit.nodes).subspan(first_inner)) {
+    if (!begins_with(node, "$g_") && !assembly.deck.global_nodes.contains(node)) continue;
+    fail("the subcircuit {} uses the global node {}, but a block has only its pins", name, node);
+  }
+  if (assembly.large_signal.first_nonlinear) {
+    fail(
+        "the subcircuit {} is not linear, and has no bias of its own; bias it in a deck, and save "
+        "that with --pins",
+        name);
+  }
+  if (circuit.elements.empty()) fail("the subcircuit {} has no elements", name);
+  assembly.values.settle_names();
+}
+
 void assemble(Assembly& assembly) {
   Diagnostics& diagnostics = assembly.diagnostics;
   Scope top{.definition = &assembly.deck.definitions.front(),
@@ -68,7 +104,11 @@ Reading read_deck(std::string_view bytes, const std::string& path, const ReadOpt
     const Cards cards = read_cards(bytes, options, circuit, diagnostics);
     const Deck deck = sort_cards(cards, diagnostics);
     Assembly assembly(circuit, cards, deck, options, diagnostics);
-    assemble(assembly);
+    if (options.subcircuit.empty()) {
+      assemble(assembly);
+    } else {
+      assemble_subcircuit(assembly, options.subcircuit);
+    }
     reading.large_signal = std::move(assembly.large_signal);
   });
   diagnostics.finish();

@@ -1,0 +1,66 @@
+#include "jomega/ports.h"
+
+#include <fmt/core.h>
+
+#include "cli/sweep.h"
+
+namespace jomega::cli {
+namespace {
+
+PortOptions port_options(const Invocation& invocation) {
+  PortOptions options{
+      .ports = invocation.texts("--port"),
+      .matrix = static_cast<PortMatrix>(invocation.choice("--matrix", {"s", "y", "z"}))};
+  if (options.ports.empty()) throw UsageError("name the ports, as in --port in --port a,b");
+  if (!invocation.has("--z0")) return options;
+  if (options.matrix != PortMatrix::s) throw UsageError("--z0 is for S parameters only");
+  options.references.clear();
+  for (const std::string& item : invocation.list("--z0")) {
+    options.references.push_back(option_value("--z0", item));
+  }
+  return options;
+}
+
+/// A reader learns the number of ports from the extension alone, so it has to be right.
+bool wants_touchstone(const Invocation& invocation, std::size_t ports) {
+  const std::string extension = invocation.extension();
+  const bool numbered = extension.size() > 2 && extension[0] == 's' && extension.back() == 'p' &&
+                        extension.find_first_not_of("0123456789", 1) == extension.size() - 1;
+  if (numbered && extension != fmt::format("s{}p", ports)) {
+    throw UsageError(fmt::format("-o: the Touchstone file of a {0}-port ends in .s{0}p", ports));
+  }
+  return (numbered && !invocation.has("--format")) || invocation.format() == "snp";
+}
+
+Status run(Invocation& invocation) {
+  const PortOptions ports = port_options(invocation);
+  const WriterMaker touchstone = [&](const ResultLayout& layout, const Sink& sink) {
+    return make_touchstone_writer(ports, layout, sink);
+  };
+  return run_sweep(
+      invocation, [&] { return compile_ports(invocation.deck(), ports, invocation.options()); },
+      wants_touchstone(invocation, ports.ports.size()) ? touchstone : chosen_writer(invocation));
+}
+
+}  // namespace
+
+Command ports_command() {
+  return {
+      .name = "ports",
+      .summary = "S, Y or Z parameters of any ports, as CSV or Touchstone",
+      .options = {{"--port", "NODES", "A node, against ground, or two nodes: a,b. Repeatable",
+                   true},
+                  {"--matrix", "KIND", "s (default), y or z"},
+                  {"--z0", "OHMS", "The reference impedance, or one for each port. Default: 50"},
+                  verify_option()},
+      .without = {"--out", "--in"},
+      .formats = {"csv", "snp", "npy", "raw", "svg", "txt"},
+      .examples =
+          "  jomega ports filter.cir --port in --port out -o filter.s2p\n"
+          "  jomega ports balun.cir --port in --port p,n --z0 50,100 -o balun.svg\n"
+          "  jomega ports supply.cir --port vdd --matrix z --ac 'dec 20 1k 1g'",
+      .run = run,
+  };
+}
+
+}  // namespace jomega::cli

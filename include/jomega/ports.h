@@ -1,0 +1,26 @@
+#pragma once
+
+#include "jomega/results.h"
+
+namespace jomega {
+
+enum class PortMatrix { s, y, z };
+
+struct PortOptions {
+  /// Each is a node, against ground, or two nodes: "a,b".
+  std::vector<std::string> ports;
+  PortMatrix matrix = PortMatrix::s;
+  /// For S parameters, in ohms: one for all ports, or one for each.
+  std::vector<double> references{50.0};
+};
+
+/// A model whose outputs are the matrix, row by row: S11, S12, S21, S22. The deck's own sources are
+/// off, and a voltage source right across a port is left out. Options::out and ::in play no part.
+Model compile_ports(const std::string& path, const PortOptions& ports, const Options& options = {});
+
+/// Writes such a model's sweep, whose frequencies must rise, as a Touchstone file: version 1, or
+/// version 2 if the ports' references differ.
+std::unique_ptr<ResultWriter> make_touchstone_writer(const PortOptions& ports,
+                                                     const ResultLayout& layout, const Sink& sink);
+
+}  // namespace jomega
