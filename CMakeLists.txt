@@ -19,11 +19,13 @@ endfunction()
 
 jomega_stage(support PUBLIC fmt::fmt PRIVATE TBB::tbb)
 jomega_stage(ir PUBLIC jomega_support)
-jomega_stage(frontend PUBLIC jomega_ir PRIVATE jomega::klu jomega::metis jomega::gmp Eigen3::Eigen)
+jomega_stage(frontend PUBLIC jomega_ir
+             PRIVATE jomega::amd jomega::klu jomega::metis jomega::gmp Eigen3::Eigen)
 jomega_stage(passes PUBLIC jomega_ir)
 jomega_stage(backends PUBLIC jomega_ir PRIVATE jomega::llvm)
 jomega_stage(runtime PUBLIC jomega_frontend jomega_passes jomega_backends
              PRIVATE jomega::klu jomega::gmp jomega::qd)
+set_source_files_properties(backends/vm/vm.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 target_compile_definitions(jomega_support PRIVATE JOMEGA_VERSION="${PROJECT_VERSION}")
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)

@@ -14,6 +14,7 @@ function(jomega_find name header)
 endfunction()
 
 jomega_find(klu klu.h klu colamd)
+jomega_find(amd amd.h amd)
 jomega_find(metis metis.h metis)
 jomega_find(gmp gmpxx.h gmpxx gmp)
 jomega_find(qd qd/dd_real.h qd)

@@ -19,6 +19,8 @@ struct AnalysisOptions {
   std::vector<std::complex<double>> band;
   /// A pivot must reach this share of the largest entry beside it.
   double threshold = 1e-3;
+  /// Steps to spend on further orders of the stable form. The compact form always searches.
+  double search_budget = 0;
   /// Fill in the Sequence's names and blocks.
   bool describe = false;
   int threads = 0;

@@ -1,0 +1,188 @@
+// Which tree and which order: every candidate is analysed in full, and the cheapest kept.
+
+#include "frontend/analysis/analysis.h"
+
+#include "frontend/analysis/write_sequence.h"
+#include "ir/builder.h"
+#include "support/fail.h"
+
+namespace jomega {
+namespace analysis {
+namespace {
+
+/// A kernel of this many updates takes some gigabytes to build.
+constexpr double most_updates = 4e7;
+/// Below this many stamps, trying everything takes a few milliseconds.
+constexpr std::size_t small_system = 600;
+constexpr double compact_threshold = 1e-9;
+
+PartitionTree make_tree(const Circuit& circuit, Partition strategy) {
+  switch (strategy) {
+    case Partition::subckt: return partition_by_subcircuits(circuit);
+    case Partition::loop_index: return partition_by_loop_index(circuit);
+    case Partition::nested: return partition_by_dissection(circuit);
+    default: return partition_none(circuit);
+  }
+}
+
+class Search {
+ public:
+  Search(const System& system, const AnalysisOptions& options)
+      : system_(system), options_(options), compact_(options.form == Form::compact) {}
+
+  Analysis run() {
+    const std::size_t stamps = system_.equations.stamps.size();
+    const double forecast = stamps < small_system ? 0 : forecast_updates(system_);
+    if (forecast > most_updates) refuse(forecast);
+    if (options_.partition != Partition::automatic) {
+      try_strategy(options_.partition);
+    } else if (!system_.circuit.partitioning.automatic) {
+      try_strategy(Partition::subckt);
+    } else {
+      try_all(forecast);
+    }
+    if (!best_) refuse(most_updates);
+    Analysis result = std::move(*best_);
+    if (options_.describe) result.sequence = describe();
+    return result;
+  }
+
+ private:
+  [[noreturn]] void refuse(double updates) const {
+    fail(
+        "{}: the circuit is too large: its analysis takes {:.2g} operations or more, and the limit "
+        "is {:.2g}",
+        system_.circuit.describe({}), updates, most_updates);
+  }
+
+  void try_all(double forecast) {
+    const auto stamps = static_cast<double>(system_.equations.stamps.size());
+    const bool small = stamps < small_system;
+    // No tree beats a minimum-degree order that hardly fills in, and none is so quickly found. On
+    // wide circuits dissection wins, and the forecast tells whether the flat order could compete.
+    const bool narrow = forecast < 4 * stamps;
+    const bool wide = forecast > 30 * stamps;
+    if (system_.circuit.instances.size() > 1 && (small || !narrow)) try_strategy(Partition::subckt);
+    if (wide) try_strategy(Partition::nested);
+    if (!wide || forecast < best_cost_) {
+      try_strategy(Partition::none, small ? 1e9 : 20 * (forecast + stamps));
+    }
+    if (!wide && (small || !narrow || !best_)) try_strategy(Partition::nested);
+    if (small) try_strategy(Partition::loop_index);
+  }
+
+  void try_strategy(Partition strategy, double work_limit = 4 * most_updates) {
+    const PartitionTree tree = make_tree(system_.circuit, strategy);
+    Attempt attempt{
+        {compact_, system_.reciprocal, compact_ ? compact_threshold : options_.threshold, 0, false,
+         static_cast<std::size_t>(std::min(work_limit, 4 * most_updates))},
+        true,
+        options_.threads};
+    if (options_.progress) {
+      attempt.progress = [this](double fraction) { options_.progress("analysing", fraction); };
+    }
+    const std::size_t steps = try_order(strategy, tree, attempt);
+    // Further orders share a fixed budget of work, most of which goes to the flat circuit.
+    const double share =
+        strategy == Partition::none || options_.partition != Partition::automatic ? 1 : 0.1;
+    const double budget = share * (compact_ ? 4e5 : options_.search_budget);
+    const auto trials = static_cast<std::uint64_t>(
+        budget / static_cast<double>(steps + system_.equations.stamps.size() + 50));
+    attempt.progress = {};
+    for (std::uint64_t seed = 1; seed <= trials; ++seed) {
+      attempt.policy.seed = seed;
+      attempt.outputs_last = seed % 8 < 4;
+      try_order(strategy, tree, attempt);
+    }
+  }
+
+  /// Returns the number of steps that it took.
+  std::size_t try_order(Partition strategy, const PartitionTree& tree, const Attempt& attempt) {
+    const std::optional<Hierarchy> hierarchy = analyse_tree(system_, tree, attempt);
+    if (!hierarchy) return attempt.policy.work_limit;
+    Analysis analysis{write_sequence(system_, tree, *hierarchy, false), strategy,
+                      tree.blocks.size(), hierarchy->analysed_count, system_.reciprocal};
+    for (const ReducedBlock& block : hierarchy->blocks)
+      analysis.star_mesh &= block.reduction->all_on_diagonal;
+    for (const bool is_read : system_.is_read) analysis.star_mesh &= is_read;
+    const std::size_t steps = analysis.sequence.program.size() - system_.equations.values.size();
+    const double cost = cost_of(analysis.sequence.program);
+    if (!best_ || cost < best_cost_) {
+      best_ = std::move(analysis);
+      best_cost_ = cost;
+      best_attempt_ = attempt;
+      if (options_.describe) best_tree_ = tree;
+    }
+    return steps;
+  }
+
+  /// Compact: operations as the papers count them. Stable: a kernel's time, in complex products.
+  double cost_of(const ir::Program& program) const {
+    const std::vector<bool> live = ir::live_values(program);
+    const std::vector<ir::Rate> rates = ir::rates(program);
+    std::vector<bool> is_divisor(program.size());
+    double cost = 0;
+    for (ir::Value v = system_.equations.values.size(); v < program.size(); ++v) {
+      const ir::Op op = program[v].op;
+      if (!live[v] || op <= ir::Op::neg) continue;
+      const bool is_sum = op == ir::Op::add || op == ir::Op::sub;
+      if (compact_) {
+        cost += (is_sum ? 0 : 1.01) + (is_sum || ir::is_fused(op) ? 1 : 0);
+      } else if (rates[v] != ir::Rate::per_point) {
+        cost += 0.02;
+      } else {
+        const ir::Value a = program[v].args[0], b = program[v].args[1];
+        const bool both_complex = program.is_complex(a) && program.is_complex(b);
+        cost += (is_sum ? 0.5 : 1) * (both_complex ? 1 : 0.5);
+        if (op == ir::Op::div && rates[b] == ir::Rate::per_point && !is_divisor[b]) cost += 3;
+        if (op == ir::Op::div) is_divisor[b] = true;
+      }
+    }
+    return cost;
+  }
+
+  Sequence describe() {
+    best_attempt_.policy.label = true;
+    return write_sequence(system_, best_tree_,
+                          analyse_tree(system_, best_tree_, best_attempt_).value(), true);
+  }
+
+  const System& system_;
+  const AnalysisOptions& options_;
+  const bool compact_;
+  std::optional<Analysis> best_;
+  double best_cost_ = HUGE_VAL;
+  Attempt best_attempt_;
+  PartitionTree best_tree_;
+};
+
+}  // namespace
+}  // namespace analysis
+
+Analysis analyse(const Circuit& circuit, std::span<const Response> responses,
+                 const AnalysisOptions& options) {
+  return analysis::Search(analysis::make_system(circuit, responses, {}, options), options).run();
+}
+
+Analysis reduce_to_pins(const Circuit& circuit, std::span<const Node> pins,
+                        const AnalysisOptions& options) {
+  if (pins.empty()) fail("{}: a building block needs a pin", circuit.describe({}));
+  for (const Node pin : pins) {
+    if (pin == ground || std::ranges::count(pins, pin) > 1) {
+      fail(
+          "{}: node '{}' cannot be a pin of a building block: each pin must be a node of its own, "
+          "other than ground",
+          circuit.describe({}), circuit.nodes[pin]);
+    }
+  }
+  Circuit quiet = circuit;
+  ir::Builder builder(quiet.values);
+  for (Element& element : quiet.elements) {
+    if (element.kind == Kind::voltage_source || element.kind == Kind::current_source) {
+      element.value = builder.constant(0.0);
+    }
+  }
+  return analysis::Search(analysis::make_system(quiet, {}, pins, options), options).run();
+}
+
+}  // namespace jomega
