@@ -51,7 +51,7 @@ Analysis reduce_to_block(Circuit& circuit, const ExpressionOptions& what, const 
 std::string write(const Sequence& sequence, const Listing& listing, ExpressionFormat format,
                   const Circuit& circuit) {
   if (format == ExpressionFormat::soe || format == ExpressionFormat::latex) {
-    return write_listing(sequence, listing, circuit.title);
+    return write_listing(sequence, listing, circuit.title, circuit.sweep);
   }
   if (sequence.blocks.empty()) fail("{}: only a deck has a partition tree", circuit.files[0]);
   return format == ExpressionFormat::tree ? write_tree(sequence, listing)

@@ -74,7 +74,9 @@ Problem load_sequence(const std::string& path, const Options& options) {
   Sequence& sequence = file.sequence;
   if (sequence.program.outputs.empty()) fail("{}: there is no output", path);
   if (sequence.program.input_count > 2) fail("{}: the program has inputs other than s", path);
-  Circuit circuit{.title = std::move(file.title), .files = {path}, .sweep = options.frequencies};
+  Circuit circuit{.title = std::move(file.title),
+                  .files = {path},
+                  .sweep = options.frequencies.empty() ? file.sweep : options.frequencies};
   file.parameter_lines.resize(sequence.program.parameters.size());
   for (const std::uint32_t line : file.parameter_lines)
     circuit.parameter_locations.push_back({0, line});

@@ -234,10 +234,11 @@ class Lister {
       Listing::Part& part = facts.part == 0                       ? listing_.elements
                             : facts.part > listing_.blocks.size() ? listing_.rest
                                                                   : listing_.blocks[facts.part - 1];
-      phrase.negative ^= facts.flipped;
+      const bool flipped = facts.hint ? facts.flipped : phrase.negative;
+      phrase.negative ^= flipped;
       add_line(part, facts.stamp ? Kind::stamp : Kind::value, name, phrase);
       phrase = soe::name_phrase(name, notation_);
-      phrase.negative = facts.flipped;
+      phrase.negative = flipped;
     }
     phrases_[v] = std::move(phrase);
   }

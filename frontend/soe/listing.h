@@ -2,9 +2,10 @@
 
 // A sequence of expressions as people read it: named lines, block by block.
 
-#include <optional>
+#include <string_view>
 
 #include "frontend/soe/sequence.h"
+#include "jomega/frequencies.h"
 
 namespace jomega {
 
@@ -52,8 +53,10 @@ struct Listing {
 /// would make too long a line. The notations have the same lines, and the same counts.
 Listing list_sequence(const Sequence& sequence, Notation notation = Notation::text);
 
-/// A .soe file or a LaTeX document, by the listing's notation.
-std::string write_listing(const Sequence& sequence, const Listing& listing, std::string_view title);
+/// A .soe file or a LaTeX document, by the listing's notation. The file keeps a sweep that is a
+/// grid.
+std::string write_listing(const Sequence& sequence, const Listing& listing, std::string_view title,
+                          const Frequencies& sweep = {});
 
 /// The partition tree, indented or for Graphviz, with each block's tearing nodes and counts.
 std::string write_tree(const Sequence& sequence, const Listing& listing);

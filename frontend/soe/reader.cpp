@@ -66,6 +66,12 @@ class Reader {
       versioned_ = true;
     } else if (words[0] == "title") {
       file_.title = words[1];
+    } else if (words[0] == "ac") {
+      try {
+        file_.sweep = Frequencies::grid(words[1]);
+      } catch (const Error& error) {
+        tokens_.refuse(note.line, error.what());
+      }
     } else if (words[0] == "block") {
       if (words.size() < 3) tokens_.refuse(note.line, "a block needs a name and its pins");
       file_.sequence.block_name = words[1];

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "frontend/soe/sequence.h"
+#include "jomega/frequencies.h"
 
 namespace jomega {
 
@@ -15,6 +16,7 @@ struct SequenceFile {
   /// It has no blocks. Its parameters follow the conventions of Circuit::values.
   Sequence sequence;
   std::string title;
+  Frequencies sweep;
   /// The line on which each parameter is declared or, failing that, first used.
   std::vector<std::uint32_t> parameter_lines;
 };

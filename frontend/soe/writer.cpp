@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "frontend/circuit/sweep_words.h"
 #include "frontend/soe/listing.h"
 #include "frontend/soe/reader.h"
 #include "frontend/soe/tokens.h"
@@ -54,10 +55,15 @@ std::string summary(const Listing& listing) {
   return describe_counts(total) + ", " + counted(total.equations, "equation");
 }
 
-std::string write_text(const Sequence& sequence, const Listing& listing, std::string_view title) {
+std::string write_text(const Sequence& sequence, const Listing& listing, std::string_view title,
+                       const Frequencies& sweep) {
   constexpr std::array<std::string_view, 4> keywords{"param ", "stamp ", "", "output "};
   std::string text = fmt::format("#: format {}\n", soe_format);
   if (!title.empty()) text += "#: title " + soe::quoted(title) + '\n';
+  if (const std::string words = sweep.empty() ? "list" : sweep_words(sweep);
+      !words.starts_with("list")) {
+    text += "#: ac " + soe::quoted(words) + '\n';
+  }
   if (!sequence.pins.empty()) {
     text += "#: block " + soe::quoted(sequence.block_name);
     for (const std::string& pin : sequence.pins) text += ' ' + soe::quoted(pin);
@@ -161,9 +167,9 @@ std::string name_list(const std::vector<std::string>& names, std::size_t most) {
   return names.size() > most ? fmt::format("{} and {} more", text, names.size() - most) : text;
 }
 
-std::string write_listing(const Sequence& sequence, const Listing& listing,
-                          std::string_view title) {
-  return listing.notation == Notation::text ? write_text(sequence, listing, title)
+std::string write_listing(const Sequence& sequence, const Listing& listing, std::string_view title,
+                          const Frequencies& sweep) {
+  return listing.notation == Notation::text ? write_text(sequence, listing, title, sweep)
                                             : write_latex(sequence, listing, title);
 }
 
