@@ -20,7 +20,7 @@ endfunction()
 jomega_stage(support PUBLIC fmt::fmt PRIVATE TBB::tbb)
 jomega_stage(ir PUBLIC jomega_support)
 jomega_stage(frontend PUBLIC jomega_ir
-             PRIVATE jomega::amd jomega::klu jomega::metis jomega::gmp Eigen3::Eigen)
+             PRIVATE jomega::amd jomega::klu jomega::metis jomega::gmp jomega::qd Eigen3::Eigen)
 jomega_stage(passes PUBLIC jomega_ir)
 jomega_stage(backends PUBLIC jomega_ir PRIVATE jomega::llvm)
 jomega_stage(runtime PUBLIC jomega_frontend jomega_passes jomega_backends

@@ -6,12 +6,16 @@ namespace jomega::cli {
 Command sweep_command();
 Command soe_command();
 Command ports_command();
+Command exact_command();
+Command poles_command();
 
 std::vector<Command> all_commands() {
   return {
       sweep_command(),
       soe_command(),
       ports_command(),
+      exact_command(),
+      poles_command(),
   };
 }
 

@@ -1,0 +1,205 @@
+#include "jomega/exact.h"
+
+#include <fmt/core.h>
+
+#include "cli/invocation.h"
+#include "cli/terminal.h"
+#include "jomega/text.h"
+
+namespace jomega::cli {
+namespace {
+
+/// Equations and comments, as lines for SymPy or as LaTeX.
+class Page {
+ public:
+  explicit Page(bool latex) : latex_(latex) {}
+
+  const std::string& text() const { return text_; }
+
+  void add(const ExactResponse& response) {
+    if (!text_.empty()) text_ += '\n';
+    comment(fmt::format("H(s) is {}", response.output));
+    size("numerator", response.numerator);
+    size("denominator", response.denominator);
+    const auto& coefficients = response.denominator.coefficients;
+    const bool is_ranked = !coefficients.empty() && !coefficients[0].dominant.empty();
+    if (response.formula && !is_ranked) equation("H(s)", pick(*response.formula));
+    for (const auto& [parameter, formula] : response.sensitivities) {
+      if (!formula) continue;
+      comment(fmt::format("S(s) is the relative sensitivity of H(s) to {}", parameter));
+      equation("S(s)", pick(*formula));
+    }
+    if (coefficients.empty()) return;
+    comment("H(s) = (N[0] + N[1] s + ...) / (D[0] + D[1] s + ...)");
+    for (const Coefficient& each : response.numerator.coefficients) add('N', each, response);
+    for (const Coefficient& each : coefficients) add('D', each, response);
+  }
+
+ private:
+  void size(std::string_view name, const Determinant& part) {
+    comment(fmt::format("{}: {} {}, {} {} in the matrix's entries", name, part.vertices,
+                        part.vertices == 1 ? "vertex" : "vertices", part.terms,
+                        part.terms == "1" ? "term" : "terms"));
+  }
+
+  const std::string& pick(const Expression& expression) const {
+    return latex_ ? expression.latex : expression.text;
+  }
+
+  void comment(const std::string& words) {
+    text_ += (latex_ ? "% " : "# ") + printable(words) + '\n';
+  }
+
+  void equation(const std::string& left, const std::string& right, bool exact = true) {
+    text_ += latex_ ? fmt::format("\\[ {} {} {} \\]\n", left, exact ? "=" : "\\approx", right)
+                    : fmt::format("{} = {}\n", left, right);
+  }
+
+  void add(char letter, const Coefficient& coefficient, const ExactResponse& response) {
+    const std::string name = fmt::format("{}[{}]", letter, coefficient.power);
+    std::string note = fmt::format("{} is {}", name, coefficient.value);
+    if (const std::size_t count = coefficient.dominant.size(); count > 0) {
+      note += fmt::format("; with {} term{}, the error is {:.3g}%", count, count == 1 ? "" : "s",
+                          100 * coefficient.error);
+    }
+    for (std::size_t k = 0; k < coefficient.sensitivities.size(); ++k) {
+      note += fmt::format("{} {} {:.4g}", k == 0 ? "; sensitivities:" : ",",
+                          response.sensitivities[k].parameter, coefficient.sensitivities[k]);
+    }
+    comment(note);
+    std::string sum;
+    for (const Coefficient::Term& term : coefficient.dominant) {
+      const std::string& product = pick(term.product);
+      sum += sum.empty()         ? product
+             : product[0] == '-' ? " - " + product.substr(1)
+                                 : " + " + product;
+    }
+    if (sum.empty()) return;
+    equation(latex_ ? fmt::format("{}_{{{}}}", letter, coefficient.power) : name, sum,
+             coefficient.error == 0);
+  }
+
+  bool latex_;
+  std::string text_;
+};
+
+Json as_json(const Coefficient& coefficient, const ExactResponse& response) {
+  Json json = Json::object().set("power", coefficient.power).set("value", coefficient.value);
+  if (!coefficient.dominant.empty()) {
+    Json terms = Json::array();
+    for (const auto& [product, share] : coefficient.dominant) {
+      terms.push(Json::object().set("term", product.text).set("share", share));
+    }
+    json.set("dominant", terms).set("error", coefficient.error);
+  }
+  Json sensitivities = Json::object();
+  for (std::size_t k = 0; k < coefficient.sensitivities.size(); ++k) {
+    sensitivities.set(response.sensitivities[k].parameter, coefficient.sensitivities[k]);
+  }
+  if (!coefficient.sensitivities.empty()) json.set("sensitivities", sensitivities);
+  return json;
+}
+
+Json as_json(const Determinant& determinant, const ExactResponse& response) {
+  Json json = Json::object().set("vertices", determinant.vertices).set("terms", determinant.terms);
+  Json coefficients = Json::array();
+  for (const Coefficient& each : determinant.coefficients)
+    coefficients.push(as_json(each, response));
+  if (!determinant.coefficients.empty()) json.set("coefficients", coefficients);
+  return json;
+}
+
+Json as_json(const ExactResponse& response) {
+  Json json = Json::object()
+                  .set("output", response.output)
+                  .set("numerator", as_json(response.numerator, response))
+                  .set("denominator", as_json(response.denominator, response));
+  if (!response.formula) return json;
+  json.set("formula", response.formula->text).set("latex", response.formula->latex);
+  Json sensitivities = Json::object();
+  for (const auto& [parameter, formula] : response.sensitivities) {
+    sensitivities.set(parameter, formula->text);
+  }
+  if (!response.sensitivities.empty()) json.set("sensitivities", sensitivities);
+  return json;
+}
+
+Json as_json(const ExactResult& result, const ExactOptions& how) {
+  Json others = Json::array(), renamed = Json::object();
+  for (std::size_t k = 1; k < result.responses.size(); ++k)
+    others.push(as_json(result.responses[k]));
+  for (const auto& [name, identifier] : result.renamed) renamed.set(name, identifier);
+  return as_json(result.responses.at(0))
+      .set("other_outputs", others)
+      .set("method", how.method == ExactMethod::flat ? "flat" : "hierarchical")
+      .set("renamed", renamed);
+}
+
+ExactOptions read_options(const Invocation& invocation) {
+  constexpr std::int64_t most_terms = 1'000'000;
+  ExactOptions how;
+  how.method = static_cast<ExactMethod>(invocation.choice("--method", {"flat", "hierarchical"}));
+  if (invocation.has("--internal-nodes") && how.method == ExactMethod::flat) {
+    throw UsageError("--internal-nodes goes with --method hierarchical");
+  }
+  how.subcircuit_nodes =
+      static_cast<int>(invocation.integer("--internal-nodes", how.subcircuit_nodes, 1, 200));
+  how.memory = invocation.integer("--memory", how.memory >> 20, 1, 1 << 20) << 20;
+  how.max_terms = invocation.integer("--max-terms", how.max_terms, 0, most_terms);
+  how.dominant = invocation.integer("--dominant", 0, 1, most_terms);
+  how.error = invocation.number("--error", 0);
+  if (invocation.has("--error") && !(how.error > 0 && how.error < 1)) {
+    throw UsageError("--error: give a relative error between 0 and 1, such as 0.05 or 5%");
+  }
+  how.sensitivities = invocation.list("--sens");
+  how.lower = invocation.format() == "ir";
+  return how;
+}
+
+Status run(Invocation& invocation) {
+  const ExactOptions how = read_options(invocation);
+  const ExactResult result = exact(invocation.deck(), invocation.options(), how);
+  Page page(invocation.format() == "tex");
+  for (const ExactResponse& response : result.responses) page.add(response);
+  invocation.write_result(how.lower ? result.ir : page.text());
+  invocation.report(as_json(result, how));
+  if (how.lower || !invocation.wants_result()) return done;
+  for (const ExactResponse& response : result.responses) {
+    if (response.formula || !response.is_rational || !response.denominator.coefficients.empty()) {
+      continue;
+    }
+    say(
+        fmt::format("{}: note: the formula of {} is too long to print. Try --dominant 3, "
+                    "--error 5%, fewer --symbols, --simplify 5% or a larger --max-terms",
+                    invocation.deck(), response.output));
+  }
+  return done;
+}
+
+}  // namespace
+
+Command exact_command() {
+  return {
+      .name = "exact",
+      .summary = "Give the exact formula N(s)/D(s), or its dominant terms",
+      .options = {{"--dominant", "K", "The K largest terms of each coefficient"},
+                  {"--error", "ERROR", "As many terms as bring each coefficient within, say, 5%"},
+                  {"--sens", "NAMES", "Sensitivities to these parameters, such as R1,C*", true},
+                  {"--max-terms", "N", "The longest formula to print. Default: 1000"},
+                  {"--method", "HOW", "flat (default) or hierarchical"},
+                  {"--internal-nodes", "N", "The size of the hierarchy's subcircuits. Default: 5"},
+                  {"--memory", "MB", "Refuse a diagram that needs more. Default: 1024"},
+                  simplify_option()},
+      .without = {"--partition", "--form", "--backend"},
+      .formats = {"txt", "tex", "ir"},
+      .examples =
+          "  jomega exact filter.cir                 the formula, as SymPy reads it\n"
+          "  jomega exact filter.cir --format tex\n"
+          "  jomega exact amp.cir --dominant 3\n"
+          "  jomega exact amp.cir --symbols 'Cc,Gm1'     numbers for the rest\n"
+          "  jomega exact amp.cir -o amp.ir          for `sweep` and `emit`",
+      .run = run,
+  };
+}
+
+}  // namespace jomega::cli

@@ -1,0 +1,181 @@
+// The greatest common divisor of polynomials in many symbols. Images modulo a prime tell which
+// symbols the divisor holds; mostly none, and that is the end. A symbol that it lacks splits both
+// polynomials into smaller coefficients, which it must divide as well. What is left goes to a
+// primitive remainder sequence (Knuth, TAOCP 4.6.1).
+
+#include "frontend/algebra/cancel.h"
+
+#include <algorithm>
+#include <set>
+
+#include "frontend/algebra/residues.h"
+#include "support/fail.h"
+
+namespace jomega::algebra {
+namespace {
+
+/// Without the number and the monomial that divide every term.
+Polynomial primitive(const Polynomial& polynomial) {
+  return polynomial.times(1 / polynomial.common_number(), inverse(polynomial.common_monomial()));
+}
+
+/// The polynomial in one symbol that is left when the others take random values.
+ResiduePolynomial image(const Polynomial& polynomial, Symbol kept) {
+  ResiduePolynomial result;
+  for (const auto& [monomial, factor] : polynomial.terms()) {
+    Residue value = to_residue(factor);
+    for (const auto [symbol, exponent] : monomial) {
+      if (symbol == kept) continue;
+      const Residue point = Residue::random(symbol + 1);
+      for (int k = 0; k < exponent; ++k) value = value * point;
+    }
+    const auto degree = static_cast<std::size_t>(exponent_of(monomial, kept));
+    if (result.size() <= degree) result.resize(degree + 1);
+    result[degree] = result[degree] + value;
+  }
+  trim(result);
+  return result;
+}
+
+class Divisors {
+ public:
+  /// Of polynomials that are not zero, up to a number and a monomial.
+  Polynomial greatest(const Polynomial& first, const Polynomial& second) {
+    if (first.size() == 1 || second.size() == 1) return Polynomial(1);
+    Polynomial a = primitive(first), b = primitive(second);
+    std::set<Symbol> symbols, shared;
+    for (const Polynomial* polynomial : {&a, &b}) {
+      for (const auto& term : polynomial->terms()) {
+        for (const Power power : term.first) symbols.insert(power.symbol);
+      }
+    }
+    for (const Symbol symbol : symbols) {
+      spend((a.weight() + b.weight()) / 4);
+      if (common_degree(image(a, symbol), image(b, symbol)) > 0) shared.insert(symbol);
+    }
+    if (shared.empty()) return Polynomial(1);
+    if (shared.size() < symbols.size()) {
+      std::vector<Polynomial> parts;
+      split(a, shared, parts);
+      split(b, shared, parts);
+      return greatest(std::move(parts));
+    }
+    if (quotient(a, b)) return b;
+    if (quotient(b, a)) return a;
+    return by_remainders(a, b, *shared.rbegin());
+  }
+
+  /// a / b, if that leaves nothing over. Neither has a negative power.
+  std::optional<Polynomial> quotient(Polynomial a, const Polynomial& b) {
+    const auto& [lead, lead_factor] = *b.terms().rbegin();
+    Polynomial result;
+    while (!a.is_zero()) {
+      const Monomial monomial = a.terms().rbegin()->first * inverse(lead);
+      if (!lowest_powers(monomial, {}).empty()) return std::nullopt;
+      const mpq_class factor = a.terms().rbegin()->second / lead_factor;
+      spend(b.weight());
+      result.add(factor, monomial);
+      a.add(-factor, monomial, b);
+    }
+    return result;
+  }
+
+ private:
+  void spend(std::size_t work) {
+    constexpr std::size_t budget = 400'000'000;
+    if ((spent_ += work) > budget) throw TooLarge("its common factors are too large to cancel");
+  }
+
+  /// Appends the coefficients, in the `kept` symbols, of each product of the others.
+  static void split(const Polynomial& polynomial, const std::set<Symbol>& kept,
+                    std::vector<Polynomial>& parts) {
+    std::map<Monomial, Polynomial, Lexicographic> groups;
+    for (const auto& [monomial, factor] : polynomial.terms()) {
+      Monomial inside, outside;
+      for (const Power power : monomial) {
+        (kept.contains(power.symbol) ? inside : outside).push_back(power);
+      }
+      groups[outside].add(factor, inside);
+    }
+    for (auto& group : groups) parts.push_back(std::move(group.second));
+  }
+
+  Polynomial greatest(std::vector<Polynomial> parts) {
+    std::ranges::sort(parts, {}, &Polynomial::size);
+    Polynomial divisor = primitive(parts[0]);
+    for (const Polynomial& part : parts) {
+      if (!quotient(part, divisor)) divisor = greatest(divisor, part);
+    }
+    return divisor;
+  }
+
+  /// The divisor of all the coefficients of a symbol's powers.
+  Polynomial content(const Polynomial& polynomial, Symbol symbol) {
+    std::vector<Polynomial> parts;
+    for (auto& power : polynomial.coefficients(symbol)) parts.push_back(std::move(power.second));
+    return greatest(std::move(parts));
+  }
+
+  Polynomial without_content(const Polynomial& polynomial, Symbol symbol) {
+    return primitive(quotient(polynomial, content(polynomial, symbol)).value());
+  }
+
+  Polynomial pseudo_remainder(Polynomial a, const Polynomial& b, Symbol symbol) {
+    const auto [degree, lead] = *b.coefficients(symbol).rbegin();
+    while (!a.is_zero()) {
+      const auto [top, factor] = *a.coefficients(symbol).rbegin();
+      if (top < degree) break;
+      spend(a.weight() * lead.weight() / 32 + b.weight() * factor.weight() / 32);
+      a = lead * a - factor * Polynomial::power(symbol, top - degree) * b;
+    }
+    return a;
+  }
+
+  Polynomial by_remainders(Polynomial a, Polynomial b, Symbol symbol) {
+    const Polynomial common = greatest(content(a, symbol), content(b, symbol));
+    a = without_content(a, symbol);
+    b = without_content(b, symbol);
+    while (true) {
+      const Polynomial remainder = pseudo_remainder(a, b, symbol);
+      if (remainder.is_zero()) return common * b;
+      a = std::move(b);
+      b = without_content(remainder, symbol);
+    }
+  }
+
+  std::size_t spent_ = 0;
+};
+
+/// What to divide a fraction's two parts by.
+mpq_class natural_scale(const Fraction& fraction) {
+  const mpq_class above = fraction.numerator.common_number();
+  const mpq_class below = fraction.denominator.common_number();
+  const mpq_class common(gcd(above.get_num(), below.get_num()),
+                         lcm(above.get_den(), below.get_den()));
+  const mpq_class first =
+      fraction.denominator.coefficients(s_symbol).begin()->second.terms().rbegin()->second;
+  for (const Polynomial* part : {&fraction.numerator, &fraction.denominator}) {
+    for (const auto& term : part->terms()) {
+      if (abs(term.second) >= 1000 * common) return first;
+    }
+  }
+  return sgn(first) * common;
+}
+
+}  // namespace
+
+Fraction lowest_terms(const Fraction& fraction) {
+  ensure(!fraction.denominator.is_zero(), "a fraction has a denominator");
+  if (fraction.numerator.is_zero()) return {};
+  const Monomial lift = inverse(
+      lowest_powers(fraction.numerator.common_monomial(), fraction.denominator.common_monomial()));
+  Fraction result{fraction.numerator.times(1, lift), fraction.denominator.times(1, lift)};
+  Divisors divisors;
+  const Polynomial divisor = divisors.greatest(result.numerator, result.denominator);
+  result = {divisors.quotient(result.numerator, divisor).value(),
+            divisors.quotient(result.denominator, divisor).value()};
+  const mpq_class scale = 1 / natural_scale(result);
+  return {result.numerator.times(scale), result.denominator.times(scale)};
+}
+
+}  // namespace jomega::algebra
