@@ -13,12 +13,8 @@ function(jomega_find name header)
   endforeach()
 endfunction()
 
-<<<<<<< HEAD
-jomega_find(klu klu.h klu colamd)
-jomega_find(amd amd.h amd)
-=======
 jomega_find(klu klu.h klu btf colamd)
->>>>>>> a64c803 (Add exact formulas by decision diagrams, and poles and zeros)
+jomega_find(amd amd.h amd)
 jomega_find(metis metis.h metis)
 jomega_find(gmp gmpxx.h gmpxx gmp)
 jomega_find(qd qd/dd_real.h qd)
