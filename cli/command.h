@@ -19,7 +19,6 @@ struct Option {
   std::string name;
   /// What the help calls its value, such as "N"; empty for a flag.
   std::string value;
-  /// Lines of up to 68 columns.
   std::string help;
   bool repeatable = false;
 };

@@ -13,6 +13,20 @@ namespace {
 
 using Declared = std::vector<std::pair<Option, const CLI::Option*>>;
 
+constexpr std::size_t name_columns = 22;
+constexpr std::size_t help_columns = 80 - name_columns;
+
+std::string wrapped(std::string text) {
+  std::ranges::replace(text, '\n', ' ');
+  for (std::size_t start = 0; text.size() - start > help_columns;) {
+    const std::size_t space = text.rfind(' ', start + help_columns);
+    if (space == std::string::npos || space < start) break;
+    text[space] = '\n';
+    start = space + 1;
+  }
+  return text;
+}
+
 /// Every value is taken as text, and Invocation gives it its meaning.
 void declare(CLI::App& app, const Option& option, const std::string& group, Declared& declared) {
   const auto same = [&](const auto& entry) { return entry.first.name == option.name; };
@@ -21,7 +35,7 @@ void declare(CLI::App& app, const Option& option, const std::string& group, Decl
       option.value.empty()
           ? app.add_flag(option.name)->disable_flag_override()
           : app.add_option(option.name)->type_name(option.value)->allow_extra_args(false);
-  added->description(option.help)->group(group)->take_all();
+  added->description(wrapped(option.help))->group(group)->take_all();
   declared.emplace_back(option, added);
 }
 
@@ -31,7 +45,7 @@ CommandLine parse_command_line(const Command& command, std::vector<std::string> 
   CLI::App app(command.summary + "\n", "jomega " + command.name);
   app.set_help_flag("-h,--help", "Show this help");
   app.footer("Examples:\n" + command.examples);
-  app.get_formatter()->column_width(28);
+  app.get_formatter()->column_width(name_columns);
   app.get_formatter()->label("REQUIRED", "");
   app.get_formatter()->label("Positionals", "Arguments");
 

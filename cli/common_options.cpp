@@ -57,10 +57,10 @@ void warn_of_capital_m(const Invocation& invocation) {
 std::vector<Option> common_options(const Command& command) {
   std::vector<Option> options = {
       {"--out", "EXPR",
-       "v(n), v(a,b), i(ELEMENT), or a ratio of two. Repeatable.\nDefault: what the deck prints",
+       "v(n), v(a,b), i(ELEMENT), or a ratio of two. Repeatable. Default: what the deck prints",
        true},
       {"--in", "WHAT",
-       "Drive one source with 1, or attach a unit source: v(n) or i(n).\n"
+       "Drive one source with 1, or attach a unit source: v(n) or i(n). "
        "Default: the deck's AC sources"},
       {"--ac", "SWEEP", "As on an .ac line: \"dec 10 1 1meg\". Default: the deck's sweep"},
       {"--freq", "LIST", "Frequencies in hertz: 1,10,1k", true},

@@ -56,7 +56,7 @@ Command soe_command() {
                   {"--bmin", "N", "For loop-index partitioning: the fewest branches in a block"},
                   {"--parts", "N", "For loop-index partitioning: the most blocks"},
                   {"--block", "NAME",
-                   "Save this subcircuit's reduced matrix, for other decks to\n"
+                   "Save this subcircuit's reduced matrix, for other decks to "
                    ".include. With --pins, the name to save the deck under"},
                   {"--pins", "NODES", "Save the whole deck as a block with these pins: in,out",
                    true},

@@ -45,7 +45,7 @@ Status run(Invocation& invocation) {
 
 Option verify_option() {
   return {"--verify", "",
-          "Solve each point again in extended precision, and print the\nworst error"};
+          "Solve each point again in extended precision, and print the worst error"};
 }
 
 WriterMaker chosen_writer(const Invocation& invocation) {

@@ -60,9 +60,13 @@ class Lister {
     for (Value v = 0; v < program_.size(); ++v) {
       if (facts_[v].uses > 0 && is_operation(v)) list_value(v);
     }
+    // The root block ends with the outputs that it computes.
+    const bool in_root =
+        !listing_.blocks.empty() && listing_.rest.lines.empty() && sequence_.pins.empty();
+    Listing::Part& last = in_root ? listing_.blocks.back() : listing_.rest;
     for (std::size_t k = 0; k < outputs.size(); ++k) {
       const ir::Output& output = program_.outputs[k];
-      add_line(listing_.rest, Kind::output, outputs[k], use(output.value), output.name);
+      add_line(last, Kind::output, outputs[k], use(output.value), output.name);
     }
     return std::move(listing_);
   }

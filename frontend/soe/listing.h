@@ -43,7 +43,7 @@ struct Listing {
   Part elements;
   /// One for each of Sequence::blocks.
   std::vector<Part> blocks;
-  /// Whatever is in no block, and the outputs.
+  /// Whatever is in no block, such as the matrix of a building block.
   Part rest;
 
   ListingCounts total() const;

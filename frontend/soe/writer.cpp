@@ -42,6 +42,7 @@ std::vector<Section> sections_of(const Sequence& sequence, const Listing& listin
     section.remarks.push_back(describe_counts(listing.blocks[k].counts));
     sections.push_back(std::move(section));
   }
+  if (listing.rest.lines.empty()) return sections;
   sections.push_back({!sequence.pins.empty()    ? "The reduced matrix, row by row"
                       : sequence.blocks.empty() ? "Expressions"
                                                 : "Outputs",

@@ -15,8 +15,10 @@ constexpr double slack = 1e-9;
 struct Range {
   double low = std::numeric_limits<double>::infinity();
   double high = -std::numeric_limits<double>::infinity();
+  bool has_markers = false;
 
-  void add(const Axis& axis, const std::vector<double>& values) {
+  void add(const Axis& axis, const Series& series, const std::vector<double>& values) {
+    has_markers |= series.style >= Series::Style::dots;
     // Keeps every difference and every power of ten finite.
     constexpr double limit = 1e300;
     for (const double value : values) {
@@ -40,6 +42,7 @@ double round_step(const Axis& axis, double least) {
     }
     return 90 * std::exp2(std::ceil(std::log2(least / 90)));
   }
+  if (axis.unit == "dB" && least > 20) return 20 * std::ceil(least / 20);
   const double power = std::pow(10.0, std::floor(std::log10(least)));
   for (const double factor : {1.0, 2.0, 5.0}) {
     if (factor * power >= least * (1 - slack)) return factor * power;
@@ -82,6 +85,10 @@ void place_decade_ticks(const Axis& axis, int labels, Scale& scale) {
 
 Scale make_scale(const Axis& axis, Range range, int labels) {
   if (range.low > range.high) range = {1, 1};
+  if (range.has_markers && !axis.logarithmic && !axis.tight) {
+    const double room = (range.high - range.low) / 50;
+    range = {range.low - room, range.high + room};
+  }
   Scale scale{.logarithmic = axis.logarithmic,
               .low = std::isnan(axis.low) ? range.low : axis.low,
               .high = std::isnan(axis.high) ? range.high : axis.high};
@@ -112,7 +119,7 @@ double Scale::position(double value) const {
 Scale horizontal_scale(const Plot& plot, int labels) {
   Range range;
   for (const Panel& panel : plot.panels) {
-    for (const Series& series : panel.series) range.add(plot.x, series.x);
+    for (const Series& series : panel.series) range.add(plot.x, series, series.x);
   }
   return make_scale(plot.x, range, labels);
 }
@@ -120,8 +127,8 @@ Scale horizontal_scale(const Plot& plot, int labels) {
 Scale vertical_scale(const Panel& panel, int labels) {
   Range range;
   for (const Series& series : panel.series) {
-    range.add(panel.y, series.y);
-    range.add(panel.y, series.y_high);
+    range.add(panel.y, series, series.y);
+    range.add(panel.y, series, series.y_high);
   }
   return make_scale(panel.y, range, labels);
 }

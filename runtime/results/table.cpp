@@ -89,7 +89,7 @@ class TableWriter : public BodeCurves {
         const Complex result = row.results[k];
         text += std::isnan(std::abs(result))
                     ? fmt::format("{:>{}}", "failed", output_width)
-                    : fmt::format("{:12.3f}{:10.2f}", decibels(result), degrees(result));
+                    : fmt::format("{:>12.3f}{:>10.2f}", decibels(result), degrees(result));
       }
       text += '\n';
     }

@@ -43,7 +43,8 @@ class Canvas {
   }
 
  private:
-  int dot_row(double y) const { return static_cast<int>(std::lround((1 - y) * (4 * rows_ - 1))); }
+  /// The ends of the axis are in the middle of the first and last rows, where their ticks are.
+  int dot_row(double y) const { return static_cast<int>(2 + (1 - y) * 4 * (rows_ - 1)); }
 
   void dot(double x, double y) {
     constexpr std::array<std::uint8_t, 8> bits{0x01, 0x08, 0x02, 0x10, 0x04, 0x20, 0x40, 0x80};
@@ -59,8 +60,11 @@ class Canvas {
 };
 
 std::string draw_panel(const Panel& panel, const Scale& horizontal, int columns, bool unicode) {
-  const int rows = std::max(4, static_cast<int>(unit_rows * panel.height));
-  const Scale vertical = vertical_scale(panel, rows / 2);
+  const int wanted = std::max(4, static_cast<int>(unit_rows * panel.height));
+  const Scale vertical = vertical_scale(panel, (wanted + 1) / 2);
+  // The same number of rows lies between any two ticks.
+  const int gaps = std::clamp(static_cast<int>(vertical.ticks.size()) - 1, 1, wanted);
+  const int rows = gaps * ((wanted + gaps / 2) / gaps) + 1;
   Canvas canvas(columns, rows);
   for (const Series& series : panel.series) {
     double last_x = std::nan(""), last_y = last_x;

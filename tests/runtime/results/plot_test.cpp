@@ -34,6 +34,7 @@ std::string labels(const Axis& axis, const std::vector<double>& values) {
 
 TEST_CASE("ticks fall on round numbers") {
   CHECK(labels({}, {-57, 3}) == "-60 -50 -40 -30 -20 -10 0 10 ");
+  CHECK(labels({.unit = "dB"}, {-150, 3}) == "-160 -120 -80 -40 0 40 ");
   CHECK(labels({.degrees = true}, {-350, 80}) == "-360 -270 -180 -90 0 90 ");
   CHECK(labels({.logarithmic = true, .prefixes = true}, {0, 20, 7e5}) == "10 100 1k 10k 100k 1M ");
   CHECK(labels({.prefixes = true}, {9.9999e6, 10.0001e6}) ==
