@@ -35,6 +35,14 @@ std::string latex_name(const std::string& name) {
   return quantity + "_{" + subscript + "}";
 }
 
+/// What is worth writing in front of a sum: a minus that all terms have, and a whole divisor.
+mpq_class leading_number(const Polynomial& sum) {
+  const bool negative =
+      std::ranges::all_of(sum.terms(), [](const auto& term) { return term.second < 0; });
+  const mpq_class common = sum.common_number();
+  return (negative ? -1 : 1) * (common.get_den() == 1 ? common : mpq_class(1));
+}
+
 /// SymPy's spelling of an operation, with {0}, {1} and {2} for the operands.
 std::string sympy_pattern(Op op) {
   switch (op) {
@@ -198,11 +206,9 @@ std::string Printer::coefficient(const Polynomial& polynomial, int power) const 
   if (polynomial.size() == 1 || (power == 0 && common.empty())) {
     return sum_of_terms(polynomial.times(1, s));
   }
-  const bool negative =
-      std::ranges::all_of(polynomial.terms(), [](const auto& term) { return term.second < 0; });
-  const int sign = negative ? -1 : 1;
-  return product(
-      {term(sign, s * common), bracketed(sum_of_terms(polynomial.times(sign, inverse(common))))});
+  const mpq_class number = leading_number(polynomial);
+  return product({term(number, s * common),
+                  bracketed(sum_of_terms(polynomial.times(1 / number, inverse(common))))});
 }
 
 std::string Printer::polynomial(const Polynomial& polynomial) const {
@@ -217,8 +223,7 @@ std::string Printer::fraction(const Fraction& fraction) const {
   if (fraction.denominator == Polynomial(1)) return polynomial(fraction.numerator);
   // What divides the whole numerator goes in front of it.
   const Polynomial& whole = fraction.numerator;
-  const bool negative =
-      std::ranges::all_of(whole.terms(), [](const auto& term) { return term.second < 0; });
+  const bool negative = leading_number(whole) < 0;
   const int sign = negative ? -1 : 1;
   const Monomial common = whole.size() > 1 ? whole.common_monomial() : Monomial{};
   std::string above = polynomial(whole.times(sign, inverse(common)));
