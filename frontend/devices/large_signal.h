@@ -13,6 +13,8 @@ namespace jomega {
 using DeviceSettings = std::map<std::string, double>;
 
 struct DeviceModel {
+  std::string name;
+  Location where;
   /// "npn", "nmos", "d": lower-case letters and digits.
   std::string type;
   /// More than one if the model is binned by length and width.

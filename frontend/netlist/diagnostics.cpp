@@ -27,12 +27,16 @@ void check_limit(std::size_t count, std::size_t limit, std::string_view what) {
 }
 
 void Diagnostics::error(const Card& card, std::string_view message) {
-  for (const Entry& entry : errors_) {
-    if (entry.where.file == card.where.file && entry.where.line == card.where.line) return;
-  }
   std::string text = describe(card) + ": " + excerpt(message, longest_message);
   if (!card.text.empty()) text += "\n    " + excerpt(card.text, 160);
-  errors_.push_back({card.where, std::move(text)});
+  placed_error(card.where, std::move(text));
+}
+
+void Diagnostics::placed_error(Location where, std::string text) {
+  for (const Entry& entry : errors_) {
+    if (entry.where.file == where.file && entry.where.line == where.line) return;
+  }
+  errors_.push_back({where, std::move(text)});
   if (errors_.size() == limits::errors) finish();
 }
 

@@ -37,6 +37,8 @@ class Diagnostics {
 
   /// A card's first error is kept; its others come from further instances or follow from it.
   void error(const Card& card, std::string_view message);
+  /// The same for a message that starts with its place.
+  void placed_error(Location where, std::string text);
   void warn(const Card& card, std::string_view message);
   std::string describe(const Card& card) const { return circuit_.describe(card.where); }
   bool has_errors() const { return !errors_.empty(); }

@@ -80,4 +80,24 @@ bool is_within(const std::string& path, const std::string& folder) {
   return file_identity(path).starts_with(file_identity(folder) + "/");
 }
 
+ScratchFolder::ScratchFolder() {
+  std::error_code error;
+  const fs::path base = fs::temp_directory_path(error);
+  path_ = fs::absolute(error ? "/tmp" : base, error) / "jomega-XXXXXX";
+  if (!mkdtemp(path_.data())) fail("cannot make the folder {}: {}", path_, std::strerror(errno));
+}
+
+ScratchFolder::~ScratchFolder() {
+  std::error_code ignored;
+  fs::remove_all(path_, ignored);
+}
+
+void ScratchFolder::write(const std::string& name, std::string_view bytes) const {
+  std::FILE* file = std::fopen((path_ + "/" + name).c_str(), "wb");
+  const bool written = file && std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
+  if (!file || std::fclose(file) != 0 || !written) {
+    fail("cannot write in {}: {}", path_, std::strerror(errno));
+  }
+}
+
 }  // namespace jomega::netlist

@@ -19,4 +19,19 @@ std::string file_identity(const std::string& path);
 /// Whether the path leads into the folder.
 bool is_within(const std::string& path, const std::string& folder);
 
+/// A private folder for temporary files, which goes with the object.
+class ScratchFolder {
+ public:
+  ScratchFolder();
+  ~ScratchFolder();
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+
+  const std::string& path() const { return path_; }
+  void write(const std::string& name, std::string_view bytes) const;
+
+ private:
+  std::string path_;
+};
+
 }  // namespace jomega::netlist

@@ -1,5 +1,6 @@
 #include "frontend/netlist/flatten.h"
 
+#include "frontend/netlist/building_block.h"
 #include "frontend/netlist/limits.h"
 #include "frontend/netlist/part.h"
 
@@ -41,7 +42,10 @@ class Survey {
     if (!fresh) return size;
     for (const CardError& error : definition.errors) diagnostics_.error(error.card, error.what());
     size.has_m = definition.parameters.contains("m");
-    size.bytes = definition.block ? definition.block->program.size() * 8 : 0;
+    if (definition.block) {
+      size.elements = definition.pins.size();
+      size.bytes = 8 * (definition.block->program.size() + definition.block->program.outputs.size());
+    }
     for (const auto& parameter : definition.parameters) {
       for (const Expression::Step& step : parameter.second.formula.steps) {
         size.has_m |= step.kind == Expression::Step::Kind::name && same_name(step.text, "m");
@@ -254,6 +258,7 @@ class Flattener {
       }
     }
     scope.instance = add_instance(std::move(instance));
+    if (definition.block) add_block(part, scope, assembly_.circuit.instances.back().pins);
   }
 
   static void warn_of_unused(Part& part, const Callee& callee) {

@@ -1,5 +1,6 @@
 #include "frontend/netlist/netlist.h"
 
+#include "frontend/devices/linearise.h"
 #include "frontend/netlist/diagnostics.h"
 #include "frontend/netlist/files.h"
 #include "frontend/netlist/limits.h"
@@ -21,11 +22,7 @@ Circuit read_circuit(const std::string& path, const ReadOptions& options) {
 
 Circuit parse_circuit(std::string_view bytes, const std::string& path, const ReadOptions& options) {
   auto [circuit, large_signal] = netlist::read_deck(bytes, path, options);
-  if (large_signal.first_nonlinear) {
-    fail("{}: nonlinear parts are not supported", circuit.describe(*large_signal.first_nonlinear));
-  }
-  // No gain of a linear deck reads a signal.
-  for (const Signal& signal : large_signal.signals) circuit.values.code[signal.value] = {};
+  devices::linearise(circuit, large_signal, options);
   return std::move(circuit);
 }
 

@@ -16,6 +16,8 @@ struct ReadOptions {
   std::vector<std::pair<std::string, double>> set;
   /// If not empty, this subcircuit is read in place of the deck. Instance 0 then has its pins.
   std::string subcircuit;
+  /// Where a linearisation is checked, if not across the deck's own sweep.
+  Frequencies band;
   /// If it is given, the deck can include no file outside this folder.
   std::string folder;
 };

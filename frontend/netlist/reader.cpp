@@ -1,5 +1,6 @@
 #include "frontend/netlist/reader.h"
 
+#include "frontend/netlist/building_block.h"
 #include "frontend/netlist/flatten.h"
 #include "frontend/netlist/requests.h"
 
@@ -102,7 +103,8 @@ Reading read_deck(std::string_view bytes, const std::string& path, const ReadOpt
   Diagnostics diagnostics(circuit, options);
   diagnostics.guard({}, [&] {
     const Cards cards = read_cards(bytes, options, circuit, diagnostics);
-    const Deck deck = sort_cards(cards, diagnostics);
+    Deck deck = sort_cards(cards, diagnostics);
+    define_blocks(cards, circuit, deck, diagnostics);
     Assembly assembly(circuit, cards, deck, options, diagnostics);
     if (options.subcircuit.empty()) {
       assemble(assembly);

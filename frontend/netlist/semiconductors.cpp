@@ -42,7 +42,7 @@ bool suits(char letter, std::string_view type) {
 }
 
 DeviceModel read_device_model(Part& part, const FoundModel& found) {
-  DeviceModel result;
+  DeviceModel result{std::string(found.bins->front().name), found.bins->front().card.where};
   for (const ModelCard& card : *found.bins) {
     Model model = part.read_model(card, *found.scope);
     part.values.start_card();
@@ -53,7 +53,13 @@ DeviceModel read_device_model(Part& part, const FoundModel& found) {
     if (model.type == "d" && (model.settings.find("vfwd") || model.settings.find("roff"))) {
       fail("LTspice's ideal diode, with Ron, Roff and Vfwd, is not supported");
     }
-    result.bins.push_back(numbers_of(part, model.settings));
+    DeviceSettings& bin = result.bins.emplace_back(numbers_of(part, model.settings));
+    // BSIM3 is level 7 to PSpice, 9 to Xyce and 8 to ngspice.
+    const auto level = bin.find("level");
+    if (level != bin.end() && model.type.ends_with("mos") &&
+        (level->second == 7 || (level->second == 9 && bin.contains("vth0")))) {
+      level->second = 8;
+    }
   }
   return result;
 }
@@ -100,6 +106,7 @@ void read_semiconductor(Part& part) {
     }
     device.nodes.push_back(part.assembly.node(node, part.scope));
   }
+  if (part.letter == 'q' && count == 3) device.nodes.push_back(ground);
   const std::string_view model = cursor.word();
   device.model = model_index(part, part.find_model(model));
   const std::string& type = part.assembly.large_signal.models[device.model].type;

@@ -1,0 +1,133 @@
+#include "frontend/devices/cross_check.h"
+
+#include <cmath>
+#include <numbers>
+#include <set>
+
+#include "frontend/analysis/analysis.h"
+#include "frontend/circuit/responses.h"
+#include "frontend/devices/ngspice.h"
+#include "ir/builder.h"
+#include "ir/evaluate.h"
+#include "support/fail.h"
+
+namespace jomega::devices {
+namespace {
+
+constexpr std::size_t most_nodes = 24;
+/// Below this share of the largest voltage, what ngspice gives is its rounding and its tolerances.
+constexpr double floor_share = 1e-5;
+
+std::vector<double> frequencies_in(const Frequencies& band) {
+  if (band.empty()) return {1e2, 1e5, 1e8};
+  const std::set<double> chosen{band[0], band[band.size() / 2], band[band.size() - 1]};
+  std::vector<double> hertz;
+  hertz.reserve(chosen.size());
+  for (const double f : chosen) hertz.push_back(std::max(f, 1e-6));
+  return hertz;
+}
+
+/// The deck's own sources, in phase; failing those, all of them, each a little different.
+std::vector<double> choose_drives(const BiasCircuit& bias) {
+  const std::vector<Element>& elements = bias.circuit.elements;
+  std::vector<double> own(elements.size() + 1), all = own;
+  for (const auto& [id, dc] : bias.large_signal.dc) {
+    if (!is_source(elements[id].kind) || !std::isfinite(bias.numbers[dc].real())) continue;
+    const double magnitude = dc_gain(bias.numbers[elements[id].value]);
+    own[id] = std::isfinite(magnitude) ? magnitude : 1;
+    if (bias.circuit.values[dc].op <= ir::Op::parameter) {
+      all[id] = (elements[id].kind == Kind::voltage_source ? 1 : 1e-3) * (1 + id % 7 / 7.0);
+    }
+  }
+  return std::any_of(own.begin(), own.end(), [](double x) { return x != 0; }) ? own : all;
+}
+
+std::vector<Node> choose_nodes(const BiasCircuit& bias) {
+  std::set<Node> near;
+  for (const Device& device : bias.large_signal.devices) {
+    near.insert(device.nodes.begin(), device.nodes.end());
+  }
+  for (const Element& element : bias.circuit.elements) {
+    if (!element.controls.empty()) near.insert({element.nodes[0], element.nodes[1]});
+  }
+  near.erase(ground);
+  const std::vector<Node> all(near.begin(), near.end());
+  const std::size_t count = std::min(all.size(), most_nodes);
+  std::vector<Node> nodes(count);
+  for (std::size_t k = 0; k < count; ++k) nodes[k] = all[k * all.size() / count];
+  return nodes;
+}
+
+/// Makes the circuit the one that ngspice is given.
+void match_bias_deck(const BiasCircuit& bias, std::span<const double> drives, Circuit& circuit) {
+  ir::Builder builder(circuit.values);
+  for (ElementId id = 0; id < bias.circuit.elements.size(); ++id) {
+    Element& element = circuit.elements[id];
+    if (is_source(element.kind)) element.value = builder.constant(drives[id]);
+    for (Control& control : element.controls) {
+      control.gain = builder.constant(dc_gain(bias.numbers[control.gain]));
+    }
+    if (element.kind != Kind::lossy_line) continue;
+    const auto [a, b, c, d] = element.nodes;
+    const Control far{builder.constant(1.0), c, d};
+    const Control drop{builder.constant(line_resistance(bias, element)), ground, ground, id};
+    element = {.kind = Kind::controlled_voltage, .name = element.name, .nodes = {a, b},
+               .controls = {far, drop}};
+    circuit.elements.push_back({.kind = Kind::controlled_current,
+                                .name = element.name + " far",
+                                .nodes = {d, c},
+                                .controls = {{far.gain, ground, ground, id}}});
+  }
+}
+
+/// One run for each frequency, since within a sweep ngspice keeps its first pivots unchecked.
+std::vector<std::complex<double>> ngspice_voltages(const std::string& deck,
+                                                   std::span<const Node> nodes, double hertz) {
+  std::string saves;
+  for (const Node node : nodes) saves += fmt::format(".save v({})\n", node_name(node));
+  const std::string text = fmt::format("{0}{1}.ac lin 1 {2} {2}\n.end\n", deck, saves, hertz);
+  const Vectors vectors = parse_rawfile(run_ngspice(text, Output::rawfile).result);
+  std::vector<std::complex<double>> voltages;
+  for (const Node node : nodes) {
+    const auto found = vectors.find(node_name(node));
+    if (found == vectors.end()) fail("ngspice's own AC analysis failed at {:g} Hz", hertz);
+    voltages.push_back(found->second[0]);
+  }
+  return voltages;
+}
+
+}  // namespace
+
+Mismatch cross_check(const BiasCircuit& bias, Circuit linearised,
+                     std::span<const double> parameters, const Frequencies& band) {
+  const std::vector<Node> nodes = choose_nodes(bias);
+  if (nodes.empty()) return {};
+  const std::vector<double> drives = choose_drives(bias);
+  match_bias_deck(bias, drives, linearised);
+  const ir::Value one = ir::Builder(linearised.values).constant(1.0);
+  std::vector<Response> responses;
+  responses.reserve(nodes.size());
+  for (const Node node : nodes) responses.push_back({node_name(node), {{{one, node}}}});
+
+  AnalysisOptions options{.partition = Partition::none, .threshold = 0.1, .threads = 1};
+  options.parameters = linearised.values.defaults();
+  std::copy(parameters.begin(), parameters.end(), options.parameters.begin());
+  const std::string deck = write_circuit(bias, drives);
+  Mismatch worst;
+  for (const double hertz : frequencies_in(band)) {
+    options.band = {{0, 2 * std::numbers::pi * hertz}};
+    const ir::Program program = analyse(linearised, responses, options).sequence.program;
+    const auto ours = ir::evaluate(program, options.parameters, options.band[0]);
+    const auto theirs = ngspice_voltages(deck, nodes, hertz);
+    double largest = 1e-300;
+    for (const std::complex<double> voltage : theirs) largest = std::max(largest, std::abs(voltage));
+    for (std::size_t k = 0; k < nodes.size(); ++k) {
+      const double error =
+          std::abs(ours[k] - theirs[k]) / (std::abs(theirs[k]) + floor_share * largest);
+      if (!(error <= worst.error)) worst = {std::isnan(error) ? INFINITY : error, nodes[k], hertz};
+    }
+  }
+  return worst;
+}
+
+}  // namespace jomega::devices
