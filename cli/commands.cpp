@@ -8,14 +8,12 @@ Command soe_command();
 Command ports_command();
 Command exact_command();
 Command poles_command();
+Command linearize_command();
 
 std::vector<Command> all_commands() {
   return {
-      sweep_command(),
-      soe_command(),
-      ports_command(),
-      exact_command(),
-      poles_command(),
+      sweep_command(), soe_command(),   ports_command(),
+      exact_command(), poles_command(), linearize_command(),
   };
 }
 

@@ -96,8 +96,10 @@ Circuit load_circuit(const std::string& path, const Options& options,
                      const std::string& subcircuit) {
   if (holds_sequence(path))
     fail("{}: this needs a circuit, and the file holds only expressions", path);
-  Circuit circuit =
-      read_circuit(path, {.warn = options.warn, .set = options.set, .subcircuit = subcircuit});
+  Circuit circuit = read_circuit(path, {.warn = options.warn,
+                                        .set = options.set,
+                                        .subcircuit = subcircuit,
+                                        .band = options.frequencies});
   if (options.file_read) std::ranges::for_each(circuit.files, options.file_read);
   apply_settings(circuit, options.set);
   fold_symbols(circuit, options.symbols);

@@ -96,9 +96,10 @@ class CircuitWriter {
     for (const Value v : netlist::cone(program_, root, is_leaf)) {
       const auto [a, b, c] = program_[v].args;
       std::string text = !reads_signal_[v] ? netlist::number_text(number(v))
-                         : is_leaf(v)      ? signals_.at(v)
-                                           : netlist::operation_text(program_[v].op, texts[a], texts[b],
-                                                                     texts[c], netlist::Dialect::ngspice);
+                         : is_leaf(v)
+                             ? signals_.at(v)
+                             : netlist::operation_text(program_[v].op, texts[a], texts[b], texts[c],
+                                                       netlist::Dialect::ngspice);
       size += text.size();
       if (text.size() > longest_formula || size > 200 * longest_formula) {
         refuse("has a formula that is too long for ngspice");
@@ -117,15 +118,16 @@ class CircuitWriter {
     const bool voltage = element.kind == Kind::controlled_voltage;
     std::string sum = dc ? formula(*dc) : "0";
     for (const Control& control : dc ? std::span<const Control>() : element.controls) {
-      sum += fmt::format("+{}*{}", netlist::number_text(number(control.gain)), sensed_text(control));
+      sum +=
+          fmt::format("+{}*{}", netlist::number_text(number(control.gain)), sensed_text(control));
     }
     if (dc || element.controls.size() != 1) {
       return fmt::format("b{} {} {}={}", id_, ends, voltage ? 'v' : 'i', sum);
     }
     const Control& only = element.controls[0];
     if (only.element != no_element) {
-      return fmt::format("{}{} {} {} {}", voltage ? 'h' : 'f', id_, ends, ammeter_name(only.element),
-                         number(only.gain));
+      return fmt::format("{}{} {} {} {}", voltage ? 'h' : 'f', id_, ends,
+                         ammeter_name(only.element), number(only.gain));
     }
     return fmt::format("{}{} {} {} {} {}", voltage ? 'e' : 'g', id_, ends, node_name(only.positive),
                        node_name(only.negative), number(only.gain));
@@ -166,8 +168,8 @@ class CircuitWriter {
         return fmt::format("t{} {} {} {} z0={} td={}", id_, ends, c, d, number(element.value),
                            number(element.second));
       default:
-        return fmt::format("r{0} {1} a{0} {2}\ne{0} a{0} {3} {4} {5} 1\nf{0} {5} {4} e{0} 1", id_, a,
-                           line_resistance(bias_, element), b, c, d);
+        return fmt::format("r{0} {1} a{0} {2}\ne{0} a{0} {3} {4} {5} 1\nf{0} {5} {4} e{0} 1", id_,
+                           a, line_resistance(bias_, element), b, c, d);
     }
   }
 
@@ -181,7 +183,8 @@ class CircuitWriter {
 };
 
 /// What one of our names stands for; any other word stays as it is.
-std::string own_name(std::string_view word, const Circuit& circuit, const LargeSignal& large_signal) {
+std::string own_name(std::string_view word, const Circuit& circuit,
+                     const LargeSignal& large_signal) {
   std::size_t index = 0;
   const char* end = word.data() + word.size();
   if (word.size() < 2 || std::from_chars(word.data() + 1, end, index).ptr != end) {
@@ -228,7 +231,8 @@ std::string write_device(const LargeSignal& large_signal, std::size_t index,
 
 std::string write_models(const LargeSignal& large_signal) {
   std::string text;
-  if (!large_signal.options.empty()) text = ".options" + write_settings(large_signal.options) + "\n";
+  if (!large_signal.options.empty())
+    text = ".options" + write_settings(large_signal.options) + "\n";
   for (std::size_t k = 0; k < large_signal.models.size(); ++k) {
     const DeviceModel& model = large_signal.models[k];
     for (std::size_t bin = 0; bin < model.bins.size(); ++bin) {

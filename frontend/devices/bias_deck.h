@@ -42,6 +42,7 @@ std::string device_name(const LargeSignal& large_signal, std::size_t index);
 std::string ammeter_name(ElementId element);
 
 /// The lines of ngspice's log that tell of a fault, with the deck's own names in place of ours.
-std::string complaints(std::string_view log, const Circuit& circuit, const LargeSignal& large_signal);
+std::string complaints(std::string_view log, const Circuit& circuit,
+                       const LargeSignal& large_signal);
 
 }  // namespace jomega::devices

@@ -71,7 +71,9 @@ void match_bias_deck(const BiasCircuit& bias, std::span<const double> drives, Ci
     const auto [a, b, c, d] = element.nodes;
     const Control far{builder.constant(1.0), c, d};
     const Control drop{builder.constant(line_resistance(bias, element)), ground, ground, id};
-    element = {.kind = Kind::controlled_voltage, .name = element.name, .nodes = {a, b},
+    element = {.kind = Kind::controlled_voltage,
+               .name = element.name,
+               .nodes = {a, b},
                .controls = {far, drop}};
     circuit.elements.push_back({.kind = Kind::controlled_current,
                                 .name = element.name + " far",
@@ -120,7 +122,8 @@ Mismatch cross_check(const BiasCircuit& bias, Circuit linearised,
     const auto ours = ir::evaluate(program, options.parameters, options.band[0]);
     const auto theirs = ngspice_voltages(deck, nodes, hertz);
     double largest = 1e-300;
-    for (const std::complex<double> voltage : theirs) largest = std::max(largest, std::abs(voltage));
+    for (const std::complex<double> voltage : theirs)
+      largest = std::max(largest, std::abs(voltage));
     for (std::size_t k = 0; k < nodes.size(); ++k) {
       const double error =
           std::abs(ours[k] - theirs[k]) / (std::abs(theirs[k]) + floor_share * largest);

@@ -71,7 +71,8 @@ class Inserter {
     using Type = Equivalent::Branch::Kind;
     const bool controlled = branch.kind >= Type::transconductance;
     if (at[0] == at[1] || (controlled && at[2] == at[3])) return;
-    if (!std::isfinite(branch.value)) fail("ngspice gave no number for {}.{}", device.name, branch.name);
+    if (!std::isfinite(branch.value))
+      fail("ngspice gave no number for {}.{}", device.name, branch.name);
     Element element{.kind = branch.kind == Type::resistor ? Kind::resistor : Kind::capacitor,
                     .name = unused(device.name + "." + branch.name, names_),
                     .nodes = {at[0], at[1]},
@@ -133,12 +134,14 @@ class Lineariser {
       }
     }
     if (mismatch && mismatch->error > tolerated_mismatch) {
-      warn({}, fmt::format("the linearised circuit differs from ngspice's own AC analysis by {:.2g}% "
-                           "in v({}) at {:g} Hz",
-                           100 * mismatch->error, result.nodes[mismatch->node], mismatch->hertz));
+      warn({},
+           fmt::format("the linearised circuit differs from ngspice's own AC analysis by {:.2g}% "
+                       "in v({}) at {:g} Hz",
+                       100 * mismatch->error, result.nodes[mismatch->node], mismatch->hertz));
     }
-    warn({}, "linearised at the operating point of the deck's own values; changing a value does not "
-             "move the bias");
+    warn({},
+         "linearised at the operating point of the deck's own values; changing a value does not "
+         "move the bias");
     return result;
   }
 
@@ -215,7 +218,8 @@ class Lineariser {
       }
     }
     std::vector<Equivalent> matrices = matrix_equivalents(large_signal_, general, voltages_);
-    for (std::size_t k = 0; k < general.size(); ++k) equivalents[general[k]] = std::move(matrices[k]);
+    for (std::size_t k = 0; k < general.size(); ++k)
+      equivalents[general[k]] = std::move(matrices[k]);
     Circuit result = biased_;
     Inserter inserter(result);
     for (std::size_t k = 0; k < equivalents.size(); ++k) {

@@ -42,8 +42,10 @@ class Stamp {
  public:
   Stamp(const Device& device, Matrix conductance, Matrix capacitance)
       : terminals_(device.nodes.size()), g_(std::move(conductance)), c_(std::move(capacitance)) {
-    const std::string_view letters = device.letter == 'd' ? "ak" : device.letter == 'q' ? "cbes"
-                                     : device.letter == 'm' ? "dgsb" : "dgs";
+    const std::string_view letters = device.letter == 'd'   ? "ak"
+                                     : device.letter == 'q' ? "cbes"
+                                     : device.letter == 'm' ? "dgsb"
+                                                            : "dgs";
     for (std::size_t k = 0; k + 1 < g_.size(); ++k) {
       labels_.push_back(k < std::min(terminals_, letters.size()) ? std::string(letters.substr(k, 1))
                                                                  : fmt::format("n{}", k + 1));
@@ -55,7 +57,8 @@ class Stamp {
   }
 
   Equivalent branches() {
-    for (std::size_t terminal = 0; terminal < terminals_; ++terminal) take_series_resistor(terminal);
+    for (std::size_t terminal = 0; terminal < terminals_; ++terminal)
+      take_series_resistor(terminal);
     add_matrix(g_, 'g');
     add_matrix(c_, 'c');
     result_.inner_nodes.assign(labels_.begin() + terminals_, labels_.end() - 1);
@@ -75,8 +78,10 @@ class Stamp {
           !nearly_equal(row[inner], -row[terminal]) || labels_[inner][0] != 'n') {
         continue;
       }
-      result_.branches.push_back(
-          {Type::resistor, "r" + labels_[terminal], -1 / row[inner], {node(terminal), node(inner)}});
+      result_.branches.push_back({Type::resistor,
+                                  "r" + labels_[terminal],
+                                  -1 / row[inner],
+                                  {node(terminal), node(inner)}});
       g_[terminal][inner] = g_[inner][terminal] = 0;
       labels_[inner] = labels_[terminal];
       labels_[terminal] += 'x';
@@ -100,7 +105,9 @@ class Stamp {
         const Type kind = letter == 'g' ? Type::transconductance
                           : i == j      ? Type::capacitor
                                         : Type::transcapacitance;
-        result_.branches.push_back({kind, letter + labels_[i] + labels_[j], value,
+        result_.branches.push_back({kind,
+                                    letter + labels_[i] + labels_[j],
+                                    value,
                                     {node(i), node(reference_), node(j), node(reference_)}});
       }
     }
@@ -127,8 +134,8 @@ std::string isolation_deck(const LargeSignal& large_signal, std::span<const std:
     }
     cards += write_device(large_signal, index, own);
   }
-  return fmt::format("devices\n{0}{1}{2}.control\nac lin 1 {3} {3}\nmdump {4}\n.endc\n.end\n", sources,
-                     cards, write_models(large_signal), probe_hertz, result_file);
+  return fmt::format("devices\n{0}{1}{2}.control\nac lin 1 {3} {3}\nmdump {4}\n.endc\n.end\n",
+                     sources, cards, write_models(large_signal), probe_hertz, result_file);
 }
 
 /// For the first terminal of each device, the equations of its inner nodes.
@@ -169,7 +176,8 @@ std::vector<Equivalent> matrix_equivalents(const LargeSignal& large_signal,
                                            std::span<const std::size_t> devices,
                                            std::span<const double> voltages) {
   if (devices.empty()) return {};
-  const NgspiceRun run = run_ngspice(isolation_deck(large_signal, devices, voltages), Output::by_deck);
+  const NgspiceRun run =
+      run_ngspice(isolation_deck(large_signal, devices, voltages), Output::by_deck);
   const SparseRows rows = multiply_factors(run.result);
   std::size_t terminals = 0;
   for (const std::size_t index : devices) terminals += large_signal.devices[index].nodes.size();
@@ -181,7 +189,8 @@ std::vector<Equivalent> matrix_equivalents(const LargeSignal& large_signal,
   std::vector<std::vector<std::size_t>> equations;
   std::size_t next = 1;
   for (const std::size_t index : devices) {
-    std::vector<std::size_t>& own = equations.emplace_back(large_signal.devices[index].nodes.size());
+    std::vector<std::size_t>& own =
+        equations.emplace_back(large_signal.devices[index].nodes.size());
     for (std::size_t& equation : own) {
       equation = next++;
       joined.join(own[0], equation);

@@ -148,8 +148,19 @@ std::vector<const char*> keys_of(const Device& device, const DeviceModel& model)
   if (model.bins.size() > 1) return {};
   if (device.letter == 'm' && terminals == 4 && level <= 3 &&
       (model.type == "nmos" || model.type == "pmos")) {
-    return {"gm",  "gmb", "gds", "gbd", "gbs", "cgs", "cgd", "cgb", "cbd", "cbs",
-            "vds", "drainconductance", "sourceconductance"};
+    return {"gm",
+            "gmb",
+            "gds",
+            "gbd",
+            "gbs",
+            "cgs",
+            "cgd",
+            "cgb",
+            "cbd",
+            "cbs",
+            "vds",
+            "drainconductance",
+            "sourceconductance"};
   }
   // Self-heating, quasi-saturation, and resistances that drift or scale in their own way.
   if (level != 1 || has_any(settings, {"rth0", "rco", "trs", "trs1", "trs2", "trc", "trc1", "trc2",

@@ -41,7 +41,8 @@ pid_t start(const std::string& folder, Output output) {
 
   std::vector<std::string> settings{"SPICE_SCRIPTS=.", "HOME=" + folder, "LC_ALL=C"};
   for (const char* name : {"PATH", "LD_LIBRARY_PATH"}) {
-    if (const char* value = std::getenv(name)) settings.push_back(fmt::format("{}={}", name, value));
+    if (const char* value = std::getenv(name))
+      settings.push_back(fmt::format("{}={}", name, value));
   }
   std::vector<char*> environment;
   environment.reserve(settings.size() + 1);
@@ -59,9 +60,10 @@ pid_t start(const std::string& folder, Output output) {
                                  const_cast<char* const*>(arguments.data()), environment.data());
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) {
-    fail("nonlinear parts need ngspice for their operating point, and '{}' cannot be run: {}; "
-         "install ngspice, or set JOMEGA_NGSPICE to its path",
-         program, std::strerror(error));
+    fail(
+        "nonlinear parts need ngspice for their operating point, and '{}' cannot be run: {}; "
+        "install ngspice, or set JOMEGA_NGSPICE to its path",
+        program, std::strerror(error));
   }
   return child;
 }

@@ -32,37 +32,56 @@ Node Assembly::sensed_node(std::string_view name, const Scope& scope, const Card
 }
 
 Node Assembly::node_named(std::string full_name) {
-  const auto [entry, fresh] = nodes_.try_emplace(full_name, circuit.nodes.size());
-  if (fresh) {
-    values.spend_name(full_name);
+  const auto next = static_cast<Node>(circuit.nodes.size());
+  const Node node =
+      nodes_.insert(full_name, next, [this](Node n) -> auto& { return circuit.nodes[n]; });
+  if (node == next) {
     circuit.nodes.push_back(std::move(full_name));
+    values.spend_name(circuit.nodes.back());
   }
-  return entry->second;
+  return node;
 }
 
 std::optional<Node> Assembly::find_node(std::string_view full_name) const {
   if (is_one_of(full_name, {"0", "gnd", "gnd!"})) return ground;
-  const auto found = nodes_.find(full_name);
-  return found == nodes_.end() ? std::nullopt : std::optional(found->second);
+  const Node node = nodes_.find(full_name, [this](Node n) -> auto& { return circuit.nodes[n]; });
+  return node == NameTable::absent ? std::nullopt : std::optional(node);
 }
 
-void Assembly::claim(const std::string& name, Location where, ElementId element) {
+std::string_view Assembly::owner_name(std::uint32_t place) const {
+  return place < first_claim ? circuit.elements[place].name : claims_[place - first_claim].name;
+}
+
+std::uint32_t Assembly::find_owner(std::string_view full_name) const {
+  return owners_.find(full_name, [this](std::uint32_t place) { return owner_name(place); });
+}
+
+void Assembly::take_name(std::string_view name, std::uint32_t place) {
   values.spend_name(name);
-  const auto [entry, fresh] = owners_.try_emplace(name, Owner{element, where});
-  if (!fresh) fail("the name is already taken at {}", circuit.describe(entry->second.where));
-  check_limit(owners_.size(), limits::elements, "elements");
+  check_limit(circuit.elements.size() + claims_.size() + 1, limits::elements, "elements");
+  const std::uint32_t owner =
+      owners_.insert(name, place, [this](std::uint32_t other) { return owner_name(other); });
+  if (owner == place) return;
+  const Location first =
+      owner < first_claim ? circuit.elements[owner].where : claims_[owner - first_claim].where;
+  fail("the name is already taken at {}", circuit.describe(first));
+}
+
+void Assembly::claim(const std::string& name, Location where) {
+  take_name(name, first_claim + claims_.size());
+  claims_.push_back({name, where});
 }
 
 ElementId Assembly::add(Element element) {
   const auto id = static_cast<ElementId>(circuit.elements.size());
-  claim(element.name, element.where, id);
+  take_name(element.name, id);
   circuit.elements.push_back(std::move(element));
   return id;
 }
 
 ElementId Assembly::find_element(std::string_view full_name) const {
-  const auto found = owners_.find(full_name);
-  return found == owners_.end() ? no_element : found->second.element;
+  const std::uint32_t owner = find_owner(full_name);
+  return owner < first_claim ? owner : no_element;
 }
 
 ElementId Assembly::refer(std::string_view name, const Scope& scope, const Card& card) {
@@ -74,10 +93,9 @@ ElementId Assembly::refer(std::string_view name, const Scope& scope, const Card&
 ElementId Assembly::look_up(const Reference& reference) const {
   const std::string name = element_name(reference.name);
   for (const std::string& full : {reference.prefix + name, name}) {
-    const auto found = owners_.find(full);
-    if (found == owners_.end()) continue;
-    const ElementId id = found->second.element;
-    if (id == no_element || circuit.elements[id].kind == Kind::coupling ||
+    const ElementId id = find_owner(full);
+    if (id == NameTable::absent) continue;
+    if (id >= first_claim || circuit.elements[id].kind == Kind::coupling ||
         circuit.elements[id].kind >= Kind::lossless_line) {
       fail("{} has no one current to sense; put a source of 0 V in series", name);
     }

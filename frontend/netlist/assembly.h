@@ -1,6 +1,7 @@
 #pragma once
 
 #include "frontend/devices/large_signal.h"
+#include "frontend/netlist/name_table.h"
 #include "frontend/netlist/scope.h"
 
 namespace jomega::netlist {
@@ -32,8 +33,8 @@ class Assembly {
   Node node_named(std::string full_name);
   std::optional<Node> find_node(std::string_view full_name) const;
 
-  /// Reserves a name for an element, or for a part that is not one itself.
-  void claim(const std::string& name, Location where, ElementId element = no_element);
+  /// Reserves a name for a part that is not an element itself.
+  void claim(const std::string& name, Location where);
   ElementId add(Element element);
   /// Notes a name whose line has an error, so that references to it add no more.
   void refuse(const std::string& name) { refused_[name] = true; }
@@ -52,8 +53,9 @@ class Assembly {
   std::string hint(std::string_view name, std::span<const std::string> known) const;
 
  private:
-  struct Owner {
-    ElementId element;
+  /// An instance, a device, or a coupling of many inductors.
+  struct Claim {
+    std::string name;
     Location where;
   };
   struct Reference {
@@ -61,12 +63,18 @@ class Assembly {
     std::string prefix;
     Card card;
   };
+  static constexpr std::uint32_t first_claim = 0x80000000;
+  std::string_view owner_name(std::uint32_t place) const;
+  std::uint32_t find_owner(std::string_view full_name) const;
+  void take_name(std::string_view name, std::uint32_t place);
   ElementId look_up(const Reference& reference) const;
   void resolve_coupling(Element& coupling, std::span<const ElementId> targets);
   void check_sensed_nodes();
 
-  NameMap<Node, std::string> nodes_;
-  NameMap<Owner, std::string> owners_;
+  NameTable nodes_;
+  /// A place is an ElementId, or `first_claim` plus an index into `claims_`.
+  NameTable owners_;
+  std::vector<Claim> claims_;
   NameMap<bool, std::string> refused_;
   std::vector<Reference> references_;
   std::map<ElementId, ElementId> windings_;

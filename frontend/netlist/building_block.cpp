@@ -30,7 +30,8 @@ std::vector<Value> copy_program(Part& part, Scope& scope, const ir::Program& pro
     values.start_card();
     values.spend(1);
     if (instruction.op == Op::parameter) {
-      if (parameters[instruction.index()] != ir::no_value) moved[v] = parameters[instruction.index()];
+      if (parameters[instruction.index()] != ir::no_value)
+        moved[v] = parameters[instruction.index()];
     } else if (instruction.op == Op::given_or && program[instruction.args[0]].op == Op::parameter) {
       const std::uint32_t k = program[instruction.args[0]].index();
       if (parameters[k] == ir::no_value) {
@@ -82,12 +83,14 @@ void add_block(Part& part, Scope& scope, std::span<const Node> pins) {
   const auto side = static_cast<std::size_t>(std::lround(std::sqrt(entries.size())));
   // A variable that could not be suppressed is the voltage of a node of its own.
   std::vector<Node> nodes(pins.begin(), pins.end());
-  while (nodes.size() < side) nodes.push_back(part.inner_node(fmt::format("x{}", nodes.size() + 1)));
+  while (nodes.size() < side)
+    nodes.push_back(part.inner_node(fmt::format("x{}", nodes.size() + 1)));
   for (std::size_t row = 0; row < side; ++row) {
     std::vector<Control> controls;
     for (std::size_t column = 0; column < side; ++column) {
       const Value gain = part.values.mul(moved[entries[row * side + column].value], scope.copies);
-      if (nodes[column] != ground && !part.values.is(gain, 0)) controls.push_back({gain, nodes[column]});
+      if (nodes[column] != ground && !part.values.is(gain, 0))
+        controls.push_back({gain, nodes[column]});
     }
     if (nodes[row] == ground || controls.empty()) continue;
     Element& element =

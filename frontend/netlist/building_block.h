@@ -8,9 +8,11 @@
 namespace jomega::netlist {
 
 /// Defines a subcircuit for each included `.soe` file.
-void define_blocks(const Cards& cards, const Circuit& circuit, Deck& deck, Diagnostics& diagnostics);
+void define_blocks(const Cards& cards, const Circuit& circuit, Deck& deck,
+                   Diagnostics& diagnostics);
 
-/// Adds one controlled current for each row of the matrix. `scope` is that of the X card's instance.
+/// Adds one controlled current for each row of the matrix. `scope` is that of the X card's
+/// instance.
 void add_block(Part& part, Scope& scope, std::span<const Node> pins);
 
 }  // namespace jomega::netlist

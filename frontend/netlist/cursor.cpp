@@ -8,32 +8,28 @@ namespace jomega::netlist {
 namespace {
 
 constexpr std::string_view blanks = " \t";
-constexpr std::string_view separators = " \t,()";
 
-constexpr bool ends_word(char c) {
-  return is_blank(c) || c == ',' || c == '(' || c == ')' || c == '=' || c == '{';
-}
+constexpr bool is_separator(char c) { return is_blank(c) || c == ',' || c == '(' || c == ')'; }
+
+constexpr bool ends_word(char c) { return is_separator(c) || c == '=' || c == '{'; }
 
 }  // namespace
 
-std::size_t Cursor::past(std::string_view skipped) const {
+std::size_t Cursor::past(bool (*skipped)(char)) const {
   std::size_t at = at_;
-  while (at < text_.size() &&
-         std::find(skipped.begin(), skipped.end(), text_[at]) != skipped.end()) {
-    ++at;
-  }
+  while (at < text_.size() && skipped(text_[at])) ++at;
   return at;
 }
 
 char Cursor::peek() const {
-  const std::size_t at = past(separators);
+  const std::size_t at = past(is_separator);
   return at < text_.size() ? text_[at] : '\0';
 }
 
 std::string_view Cursor::rest() const { return trim(text_.substr(at_)); }
 
 std::string_view Cursor::word() {
-  const std::size_t first = past(separators);
+  const std::size_t first = past(is_separator);
   if (first == text_.size() || text_[first] == '\'') return {};
   std::size_t end = first;
   while (end < text_.size()) {
@@ -50,7 +46,7 @@ std::string_view Cursor::word() {
 }
 
 std::string_view Cursor::path() {
-  const std::size_t first = past(blanks);
+  const std::size_t first = past(is_blank);
   const bool quoted = first < text_.size() && is_among(text_[first], "\"'");
   const std::size_t end = std::min(text_.size(), quoted ? text_.find(text_[first], first + 1)
                                                         : text_.find_first_of(blanks, first));
@@ -66,7 +62,7 @@ bool Cursor::take(std::string_view keyword) {
 }
 
 bool Cursor::take(char sign) {
-  const std::size_t at = past(blanks);
+  const std::size_t at = past(is_blank);
   if (at == text_.size() || text_[at] != sign) return false;
   at_ = at + 1;
   return true;
@@ -81,7 +77,7 @@ bool Cursor::at_number() const { return parse_number(peek_word()).has_value(); }
 
 void Cursor::skip() {
   if (!word().empty()) return;
-  at_ = past(separators);
+  at_ = past(is_separator);
   if (at_ == text_.size()) return;
   const char sign = text_[at_];
   if (sign != '=') at_ = text_.find(sign == '{' ? '}' : sign, at_ + 1);
@@ -89,7 +85,7 @@ void Cursor::skip() {
 }
 
 Expression Cursor::value(Extent extent) {
-  const std::size_t first = at_ = past(" \t,)");
+  const std::size_t first = at_ = past([](char c) { return is_separator(c) && c != '('; });
   if (first == text_.size()) fail("a value is missing at the end of the line");
   Expression value = parse_expression(text_, at_, extent);
   const auto shown = [&] { return text_.substr(first, text_.find_first_of(blanks, at_) - first); };
@@ -104,7 +100,7 @@ Expression Cursor::value(Extent extent) {
 }
 
 Expression Cursor::item() {
-  at_ = past(separators);
+  at_ = past(is_separator);
   if (at_ == text_.size()) fail("a value is missing at the end of the line");
   return parse_expression(text_, at_, Extent::word);
 }

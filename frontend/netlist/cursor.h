@@ -38,7 +38,7 @@ class Cursor {
   Expression item();
 
  private:
-  std::size_t past(std::string_view separators) const;
+  std::size_t past(bool (*skipped)(char)) const;
 
   std::string_view text_;
   std::size_t at_ = 0;

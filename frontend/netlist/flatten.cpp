@@ -44,7 +44,8 @@ class Survey {
     size.has_m = definition.parameters.contains("m");
     if (definition.block) {
       size.elements = definition.pins.size();
-      size.bytes = 8 * (definition.block->program.size() + definition.block->program.outputs.size());
+      size.bytes =
+          8 * (definition.block->program.size() + definition.block->program.outputs.size());
     }
     for (const auto& parameter : definition.parameters) {
       for (const Expression::Step& step : parameter.second.formula.steps) {

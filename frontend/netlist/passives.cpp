@@ -26,6 +26,14 @@ class Passive {
     b_ = part_.node();
     Value value = part_.take_symbol().value_or(no_value);
     if (value == no_value) read_value_and_model();
+    if (value == no_value && !model_ && part_.cursor.done()) {
+      // Most cards of a large deck.
+      value = part_.parameter(formula_);
+      if (values_.program()[value].op == Op::parameter && values_.is(part_.scope.copies, 1)) {
+        part_.add(kind_, part_.name, a_, b_, value);
+        return;
+      }
+    }
     own_ = part_.settings();
     if (value == no_value) value = nominal_value();
     copies_ = part_.copies(own_);

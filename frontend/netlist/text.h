@@ -15,7 +15,9 @@ constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + 32) : c; }
 constexpr bool is_letter(char c) { return to_lower(c) >= 'a' && to_lower(c) <= 'z'; }
 constexpr bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
-constexpr bool is_among(char c, std::string_view set) { return set.find(c) != set.npos; }
+constexpr bool is_among(char c, std::string_view set) {
+  return std::find(set.begin(), set.end(), c) != set.end();
+}
 constexpr bool starts_name(char c) { return is_letter(c) || c == '_' || !is_ascii(c); }
 constexpr bool continues_name(char c) { return starts_name(c) || is_digit(c) || c == '.'; }
 
@@ -30,8 +32,9 @@ inline bool begins_with(std::string_view text, std::string_view prefix) {
 }
 
 inline bool is_one_of(std::string_view word, std::initializer_list<std::string_view> names) {
-  return std::any_of(names.begin(), names.end(),
-                     [word](std::string_view name) { return same_name(word, name); });
+  return std::any_of(names.begin(), names.end(), [word](std::string_view name) {
+    return word.size() == name.size() && same_name(word, name);
+  });
 }
 
 struct NameHash {

@@ -4,6 +4,7 @@
 
 #include "frontend/netlist/diagnostics.h"
 #include "frontend/netlist/limits.h"
+#include "frontend/netlist/name_table.h"
 #include "ir/interpret.h"
 
 namespace jomega::netlist {
@@ -99,22 +100,21 @@ void Values::spend_name(std::string_view name) {
 std::vector<std::string> Values::settle_names() {
   std::vector<std::string> yielded;
   std::vector<ir::Parameter>& parameters = program().parameters;
-  NameMap<bool> taken(parameters.size());
-  std::vector<std::size_t> clashing;
+  NameTable table(parameters.size());
+  const auto name_at = [&](std::uint32_t k) -> auto& { return parameters[k].name; };
+  const auto take = [&](std::uint32_t k) { return table.insert(name_at(k), k, name_at) == k; };
+  std::vector<std::uint32_t> clashing;
   for (const bool elements : {false, true}) {
-    for (std::size_t k = 0; k < parameters.size(); ++k) {
-      if ((roles_[k] == Role::element) != elements) continue;
-      if (!taken.emplace(parameters[k].name, true).second) clashing.push_back(k);
+    for (std::uint32_t k = 0; k < parameters.size(); ++k) {
+      if ((roles_[k] == Role::element) == elements && !take(k)) clashing.push_back(k);
     }
   }
-  for (const std::size_t k : clashing) {
-    std::string& name = parameters[k].name;
-    yielded.push_back(name);
-    name += ".value";
-    for (int copy = 2; taken.contains(name); ++copy) {
-      name = fmt::format("{}.value{}", yielded.back(), copy);
+  for (const std::uint32_t k : clashing) {
+    yielded.push_back(name_at(k));
+    name_at(k) += ".value";
+    for (int copy = 2; !take(k); ++copy) {
+      name_at(k) = fmt::format("{}.value{}", yielded.back(), copy);
     }
-    taken.emplace(name, true);
   }
   return yielded;
 }

@@ -1,0 +1,21 @@
+#include "jomega/linearize.h"
+
+#include "frontend/circuit/responses.h"
+#include "frontend/netlist/deck_writer.h"
+#include "runtime/problem.h"
+
+namespace jomega {
+
+std::string linearize(const std::string& path, const Options& options) {
+  Circuit circuit = load_circuit(path, options);
+  if (!options.in.empty()) apply_input(circuit, options.in);
+  if (!options.out.empty()) {
+    circuit.printed.clear();
+    for (const Response& response : parse_responses(circuit, options.out)) {
+      circuit.printed.push_back(response.name);
+    }
+  }
+  return write_deck(circuit);
+}
+
+}  // namespace jomega
