@@ -1,5 +1,6 @@
 // Any device as the two matrices of its stamp, G + s C.
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 

@@ -1,6 +1,7 @@
 // The stamps of ngspice's simple models, from the values that it lets be asked for. These include
 // the area and m, and keep their signs for PNP and P-channel devices.
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 

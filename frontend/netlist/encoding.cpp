@@ -130,6 +130,8 @@ void decode_narrow(std::string_view bytes, Decoded& out) {
 }  // namespace
 
 std::string decode(std::string_view bytes) {
+  const auto is_plain = [](char c) { return (c >= ' ' && c < 0x7f) || c == '\n' || c == '\t'; };
+  if (std::all_of(bytes.begin(), bytes.end(), is_plain)) return std::string(bytes);
   const Units units = guess_units(bytes);
   Decoded out(bytes.size() / units.width);
   if (units.width == 1) {

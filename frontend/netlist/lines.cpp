@@ -20,6 +20,9 @@ bool dollar_comments(std::string_view line, std::size_t at, std::size_t words_be
 std::string_view without_comment(std::string_view line) {
   line = trim(line);
   if (line.empty() || line[0] == '*' || line[0] == '#') return {};
+  if (std::none_of(line.begin(), line.end(),
+                   [](char c) { return c == ';' || c == '$' || c == '/'; }))
+    return line;
   bool quoted = false;
   std::size_t words = 0;
   for (std::size_t at = 0; at < line.size(); ++at) {
