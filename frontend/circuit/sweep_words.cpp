@@ -28,10 +28,10 @@ std::string sweep_words(const Frequencies& sweep) {
     }
   };
   if (first > 0 && last > first && steps > 0) {
-    propose("dec", std::ceil(steps / std::log10(last / first) - 1e-6), last);
     const double per_octave = std::round(steps / std::log2(last / first));
     propose("oct", per_octave, last);
     propose("oct", per_octave, last * std::exp2(0.5 / per_octave) / 1.001);
+    propose("dec", std::ceil(steps / std::log10(last / first) - 1e-6), last);
   }
   if (first >= 0) propose("lin", steps + 1, last);
   for (const std::string& words : grids) {

@@ -8,7 +8,7 @@
 #include "frontend/circuit/responses.h"
 #include "frontend/devices/ngspice.h"
 #include "ir/builder.h"
-#include "ir/evaluate.h"
+#include "ir/interpret.h"
 #include "support/fail.h"
 
 namespace jomega::devices {
@@ -82,6 +82,21 @@ void match_bias_deck(const BiasCircuit& bias, std::span<const double> drives, Ci
   }
 }
 
+/// With more digits than a double has, since nothing repairs a point here.
+std::vector<std::complex<double>> evaluate_finely(const ir::Program& program,
+                                                  std::span<const double> parameters,
+                                                  double omega) {
+  const std::vector<long double> fine(parameters.begin(), parameters.end());
+  const std::array<long double, 2> s{0, omega};
+  const auto values = ir::interpret<long double>(program, fine, s);
+  std::vector<std::complex<double>> outputs;
+  outputs.reserve(program.outputs.size());
+  for (const ir::Output& output : program.outputs) {
+    outputs.emplace_back(values[output.value].re, values[output.value].im);
+  }
+  return outputs;
+}
+
 /// One run for each frequency, since within a sweep ngspice keeps its first pivots unchecked.
 std::vector<std::complex<double>> ngspice_voltages(const std::string& deck,
                                                    std::span<const Node> nodes, double hertz) {
@@ -119,7 +134,7 @@ Mismatch cross_check(const BiasCircuit& bias, Circuit linearised,
   for (const double hertz : frequencies_in(band)) {
     options.band = {{0, 2 * std::numbers::pi * hertz}};
     const ir::Program program = analyse(linearised, responses, options).sequence.program;
-    const auto ours = ir::evaluate(program, options.parameters, options.band[0]);
+    const auto ours = evaluate_finely(program, options.parameters, options.band[0].imag());
     const auto theirs = ngspice_voltages(deck, nodes, hertz);
     double largest = 1e-300;
     for (const std::complex<double> voltage : theirs)

@@ -42,10 +42,16 @@ std::string DeckNames::new_node(std::string_view hint) {
 
 std::string DeckNames::new_card(char letter, std::string_view name) {
   const std::string text = plain(name);
-  const std::string marked = fmt::format("{}.{}", letter, text);
-  if (element_name(marked) == text) return take_unique(marked, taken_cards_);
-  if (begins_with(text, {&letter, 1})) return take_unique(text, taken_cards_);
-  return take_unique(fmt::format("{}_{}", letter, text), taken_cards_);
+  const std::string mark = fmt::format("{}.", letter);
+  // The reader drops the mark, so the name must be unique without it.
+  if (element_name(mark + text) == text) return mark + take_unique(text, taken_cards_);
+  const bool lettered = begins_with(text, {&letter, 1}) && element_name(text) == text;
+  return take_unique(lettered ? text : fmt::format("{}_{}", letter, text), taken_cards_);
+}
+
+std::string DeckNames::with_letter(char letter, const std::string& card) {
+  if (to_lower(card[0]) == to_lower(letter)) return card;
+  return element_name(card) == card ? new_card(letter, card) : letter + card.substr(1);
 }
 
 }  // namespace jomega::netlist

@@ -14,6 +14,8 @@ class DeckNames {
   std::string new_node(std::string_view hint);
   /// A name that starts with the card's letter: R.X1.R3 for X1.R3.
   std::string new_card(char letter, std::string_view name);
+  /// The name for a card that has turned out to be of another kind.
+  std::string with_letter(char letter, const std::string& card);
 
  private:
   std::vector<std::string> nodes_;

@@ -132,7 +132,7 @@ class Writer {
       return " AC " + values_.word(value);
     }
     if (number) {
-      return fmt::format(" AC {} {}", std::abs(*number),
+      return fmt::format(" AC {:.15g} {:.15g}", std::abs(*number),
                          std::arg(*number) * 180 / std::numbers::pi);
     }
     return fmt::format(" AC {{abs({0})}} {{atan2(imag({0}),real({0}))*180/pi}}",
@@ -234,10 +234,10 @@ class Writer {
     for (const Term& term : terms) {
       const char letter = term.is_current ? (voltage ? 'H' : 'F') : (voltage ? 'E' : 'G');
       const bool first = &term == &terms.front();
-      if (first && letter != letter_of(element)) cards_[id] = names_.new_card(letter, owner_);
       const std::string end =
           voltage && &term != &terms.back() ? names_.new_node(owner_ + ".h") : b;
-      line("{} {} {} {} {}", first ? cards_[id] : helper(letter), a, end, term.sensed, term.gain);
+      line("{} {} {} {} {}", first ? names_.with_letter(letter, cards_[id]) : helper(letter), a,
+           end, term.sensed, term.gain);
       if (voltage) a = end;
     }
   }

@@ -1,0 +1,30 @@
+# libFuzzer targets, one for each parser. They compile only the sources that they need, so none of
+# them can start ngspice.
+if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  message(FATAL_ERROR "JOMEGA_FUZZ needs clang: configure with -DCMAKE_CXX_COMPILER=clang++-19")
+endif()
+
+set(root ${PROJECT_SOURCE_DIR})
+file(GLOB sources CONFIGURE_DEPENDS ${root}/frontend/netlist/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/netlist\\.cpp$")
+foreach(source frontend/circuit/frequencies frontend/circuit/parameters frontend/circuit/sweep_words frontend/soe/reader
+               frontend/soe/tokens ir/builder ir/evaluate ir/modular ir/program ir/text
+               support/display support/name_index support/names)
+  list(APPEND sources ${root}/${source}.cpp)
+endforeach()
+
+set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+add_library(fuzzed STATIC EXCLUDE_FROM_ALL ${sources})
+target_include_directories(fuzzed PUBLIC ${root} ${root}/include)
+target_compile_definitions(fuzzed PUBLIC _GLIBCXX_ASSERTIONS)
+target_compile_options(fuzzed PUBLIC -O1 -gline-tables-only -ffunction-sections
+                       -fsanitize=fuzzer-no-link ${sanitizers})
+target_link_options(fuzzed PUBLIC -fsanitize=fuzzer ${sanitizers})
+target_link_libraries(fuzzed PUBLIC fmt::fmt)
+
+add_custom_target(fuzzers)
+foreach(parser deck soe ir)
+  add_executable(fuzz_${parser} ${parser}.cpp)
+  target_link_libraries(fuzz_${parser} PRIVATE fuzzed)
+  add_dependencies(fuzzers fuzz_${parser})
+endforeach()

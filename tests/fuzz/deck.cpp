@@ -1,0 +1,56 @@
+// Any bytes are refused or give a well-formed circuit. A linear one goes through the writer too.
+
+#include "frontend/circuit/parameters.h"
+#include "frontend/netlist/deck_writer.h"
+#include "frontend/netlist/files.h"
+#include "frontend/netlist/reader.h"
+#include "support/fail.h"
+
+namespace jomega {
+namespace {
+
+/// The only files that a deck can include.
+struct Includes : netlist::ScratchFolder {
+  Includes() {
+    write("a.lib", ".param p=1\n.lib typ\n.subckt s a b\nR1 a b {p}\n.ends\n.endl\n");
+    write("b.soe", "#: block b a\nparam R = 2;\noutput Y = s/R;\n");
+  }
+};
+
+void check(const Circuit& circuit) {
+  ensure(ir::verify(circuit.values).empty(), "the values are ill formed");
+  ensure(circuit.parameter_locations.size() == circuit.values.parameters.size(),
+         "a parameter has no location");
+  for_each_value(circuit.elements, [&](ir::Value value) {
+    ensure(value < circuit.values.size(), "an element has no value");
+  });
+  for (const Element& element : circuit.elements) {
+    for (const Node node : element.nodes) ensure(node < circuit.nodes.size(), "a stray node");
+    for (const Control& control : element.controls) {
+      ensure(control.element == no_element || control.element < circuit.elements.size(),
+             "a stray control");
+    }
+  }
+}
+
+void read(std::string_view bytes) {
+  static const Includes includes;
+  const ReadOptions options{.warn = [](std::string_view) {}, .folder = includes.path()};
+  const std::string path = includes.path() + "/deck.cir";
+  auto [circuit, large_signal] = netlist::read_deck(bytes, path, options);
+  for (const Signal& signal : large_signal.signals) circuit.values.code[signal.value] = {};
+  check(circuit);
+  if (!large_signal.first_nonlinear) netlist::read_deck(write_deck(circuit), path, options);
+}
+
+}  // namespace
+}  // namespace jomega
+
+extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
+  try {
+    jomega::read({data, size});
+  } catch (const jomega::Error&) {
+    return 0;
+  }
+  return 0;
+}
