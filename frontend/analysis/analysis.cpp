@@ -14,6 +14,8 @@ namespace {
 constexpr double most_updates = 4e7;
 /// Below this many stamps, trying everything takes a few milliseconds.
 constexpr std::size_t small_system = 600;
+/// A pivot must reach this share of the largest entry beside it. Variants take turns.
+constexpr std::array stable_thresholds{1e-3, 1e-1, 1e-6};
 constexpr double compact_threshold = 1e-9;
 
 PartitionTree make_tree(const Circuit& circuit, Partition strategy) {
@@ -73,11 +75,13 @@ class Search {
 
   void try_strategy(Partition strategy, double work_limit = 4 * most_updates) {
     const PartitionTree tree = make_tree(system_.circuit, strategy);
-    Attempt attempt{
-        {compact_, system_.reciprocal, compact_ ? compact_threshold : options_.threshold, 0, false,
-         static_cast<std::size_t>(std::min(work_limit, 4 * most_updates))},
-        true,
-        options_.threads};
+    Attempt attempt{{compact_, system_.reciprocal,
+                     compact_ ? compact_threshold
+                              : stable_thresholds[options_.variant % stable_thresholds.size()],
+                     options_.variant / stable_thresholds.size(), false,
+                     static_cast<std::size_t>(std::min(work_limit, 4 * most_updates))},
+                    true,
+                    options_.threads};
     if (options_.progress) {
       attempt.progress = [this](double fraction) { options_.progress("analysing", fraction); };
     }

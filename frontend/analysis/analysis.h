@@ -17,8 +17,8 @@ struct AnalysisOptions {
   /// (none: a wide band).
   std::vector<double> parameters;
   std::vector<std::complex<double>> band;
-  /// A pivot must reach this share of the largest entry beside it.
-  double threshold = 1e-3;
+  /// Other than 0, it asks for other pivots than the usual ones, and different for each number.
+  std::uint64_t variant = 0;
   /// Steps to spend on further orders of the stable form. The compact form always searches.
   double search_budget = 0;
   /// Fill in the Sequence's names and blocks.

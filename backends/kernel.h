@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+
+#include "ir/program.h"
+
+namespace jomega::backends {
+
+/// A program made ready to run on `lanes` points at once. It is immutable.
+///
+/// Data comes in blocks of that many points. A block has a row of `lanes` doubles for each input,
+/// or for each real output, and two for a complex one. Buffers are aligned to 64 bytes.
+class Kernel {
+ public:
+  virtual ~Kernel() = default;
+
+  virtual void run(const double* parameters, const double* inputs, double* outputs,
+                   std::size_t blocks, double* workspace) const = 0;
+
+  std::size_t lanes = 1;
+  std::size_t input_rows = 0;
+  std::size_t output_rows = 0;
+  /// In doubles.
+  std::size_t workspace_size = 0;
+};
+
+/// The row at which each output starts, and then the number of rows.
+std::vector<std::uint32_t> output_rows(const ir::Program& program);
+
+/// Doubles in the widest vector that the host has, or that JOMEGA_VECTOR_BITS allows.
+std::size_t vector_width();
+
+/// a[k] = op(a[k], b[k]) for k below `count`: for functions that have no vector instruction.
+void apply_to_lanes(ir::Op op, double* a, const double* b, std::size_t count);
+
+}  // namespace jomega::backends

@@ -1,0 +1,185 @@
+#include "backends/vm/tape.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "backends/kernel.h"
+#include "ir/slots.h"
+
+namespace jomega::backends {
+namespace {
+
+using ir::Op;
+using ir::Value;
+
+constexpr std::uint32_t no_slot = 0xffffffff;
+
+class TapeWriter {
+ public:
+  explicit TapeWriter(const ir::Program& program)
+      : program_(program),
+        unread_(ir::use_counts(program)),
+        slots_(program.size(), no_slot),
+        is_link_(program.size()) {
+    for (Value v = 0; v < program.size(); ++v) {
+      if (!is_dot(v)) continue;
+      const Value addend = program[v].args[2];
+      is_link_[addend] =
+          unread_[addend] == 1 && program[addend].op == program[v].op && is_dot(addend);
+    }
+  }
+
+  Tape write() {
+    const std::vector<std::uint32_t> rows = output_rows(program_);
+    std::vector<std::pair<Value, std::uint32_t>> outputs;
+    for (std::size_t k = 0; k + 1 < rows.size(); ++k)
+      outputs.emplace_back(program_.outputs[k].value, rows[k]);
+    std::ranges::sort(outputs);
+    auto next = outputs.begin();
+    for (Value v = 0; v < program_.size(); ++v) {
+      if (ir::arity(program_[v].op) > 0 && !is_link_[v] && unread_[v] > 0) compute(v);
+      for (; next != outputs.end() && next->first == v; ++next) {
+        const std::uint32_t slot = read(v);
+        tape_.steps.push_back({TapeOp::output, {}, next->second, slot});
+        if (program_.is_complex(v))
+          tape_.steps.push_back({TapeOp::output, {}, next->second + 1, slot + 1});
+        release();
+      }
+    }
+    tape_.slot_count = pool_.size();
+    return std::move(tape_);
+  }
+
+ private:
+  bool is_dot(Value v) const {
+    const ir::Instruction& instruction = program_[v];
+    return ir::is_fused(instruction.op) && !ir::negates_addend(instruction.op) &&
+           program_.is_complex(instruction.args[0]) && program_.is_complex(instruction.args[1]);
+  }
+
+  /// An operand's slot. A leaf is loaded when it is first needed.
+  std::uint32_t read(Value v) {
+    if (slots_[v] == no_slot) {
+      const ir::Instruction& leaf = program_[v];
+      slots_[v] = pool_.take();
+      TapeStep step{
+          leaf.op == Op::input ? TapeOp::input : TapeOp::parameter, {}, slots_[v], leaf.index()};
+      if (leaf.op == Op::constant) {
+        step = {TapeOp::constant, {}, step.d, static_cast<std::uint32_t>(tape_.constants.size())};
+        tape_.constants.push_back(leaf.number());
+      }
+      tape_.steps.push_back(step);
+    }
+    if (--unread_[v] == 0) dying_.emplace_back(slots_[v], program_.is_complex(v));
+    return slots_[v];
+  }
+
+  /// A step whose result only the instruction being written will read.
+  std::uint32_t temporary(bool is_complex, TapeOp op, std::uint32_t a) {
+    dying_.emplace_back(pool_.take(is_complex), is_complex);
+    tape_.steps.push_back({op, {}, dying_.back().first, a});
+    return dying_.back().first;
+  }
+
+  std::uint32_t read_complex(Value v) {
+    return program_.is_complex(v) ? read(v) : temporary(true, TapeOp::widen, read(v));
+  }
+
+  void release() {
+    for (const auto& [slot, is_pair] : dying_) pool_.give_back(slot, is_pair);
+    dying_.clear();
+  }
+
+  void compute(Value v) {
+    TapeStep step = is_dot(v)                ? dot(v)
+                    : program_.is_complex(v) ? complex_step(program_[v])
+                                             : real_step(program_[v]);
+    release();
+    step.d = slots_[v] = pool_.take(program_.is_complex(v));
+    tape_.steps.push_back(step);
+  }
+
+  TapeStep dot(Value v) {
+    const TapeOp op = ir::negates_product(program_[v].op) ? TapeOp::dot_sub : TapeOp::dot_add;
+    const auto first = static_cast<std::uint32_t>(tape_.terms.size());
+    do {
+      tape_.terms.push_back({read(program_[v].args[0]), read(program_[v].args[1])});
+      v = program_[v].args[2];
+    } while (is_link_[v]);
+    return {
+        op, {}, 0, first, static_cast<std::uint32_t>(tape_.terms.size()) - first, read_complex(v)};
+  }
+
+  TapeStep real_step(const ir::Instruction& instruction) {
+    std::array<std::uint32_t, 3> in{};
+    const Op op = instruction.op;
+    for (int k = 0; k < 3; ++k) in[k] = k < ir::arity(op) ? read(instruction.args[k]) : in[0];
+    if (ir::negates_addend(op)) in[2] = temporary(false, TapeOp::neg, in[2]);
+    const auto step = [&](TapeOp code) { return TapeStep{code, op, 0, in[0], in[1], in[2]}; };
+    if (ir::is_fused(op))
+      return step(ir::negates_product(op) ? TapeOp::neg_mul_add : TapeOp::mul_add);
+    switch (op) {
+      case Op::neg: return step(TapeOp::neg);
+      case Op::add: return step(TapeOp::add);
+      case Op::sub: return step(TapeOp::sub);
+      case Op::mul: return step(TapeOp::mul);
+      case Op::div: return step(TapeOp::div);
+      case Op::abs: return step(TapeOp::abs);
+      case Op::norm: return step(TapeOp::norm);
+      case Op::imag: ++in[0]; [[fallthrough]];
+      case Op::real: return step(TapeOp::copy);
+      default: return step(TapeOp::function);
+    }
+  }
+
+  TapeStep complex_step(const ir::Instruction& instruction) {
+    const Op op = instruction.op;
+    auto [a, b, c] = instruction.args;
+    if ((op == Op::add || op == Op::mul || ir::is_fused(op)) && !program_.is_complex(a))
+      std::swap(a, b);
+    if (ir::is_fused(op)) return fused_step(op, a, b, c);
+    switch (op) {
+      case Op::complex: return {TapeOp::complex, {}, 0, read(a), read(b)};
+      case Op::conj: return {TapeOp::conj, {}, 0, read(a)};
+      case Op::neg: return {TapeOp::complex_neg, {}, 0, read(a)};
+      case Op::sub: return {TapeOp::complex_sub, {}, 0, read_complex(a), read_complex(b)};
+      case Op::add:
+        return {program_.is_complex(b) ? TapeOp::complex_add : TapeOp::complex_add_real,
+                {},
+                0,
+                read(a),
+                read(b)};
+      case Op::mul:
+        return {
+            program_.is_complex(b) ? TapeOp::complex_mul : TapeOp::scale, {}, 0, read(a), read(b)};
+      default: throw std::logic_error("a tape has no complex division and no complex function");
+    }
+  }
+
+  TapeStep fused_step(Op op, Value a, Value b, Value c) {
+    const std::uint32_t x = read_complex(a), y = read(b);
+    std::uint32_t addend = read_complex(c);
+    if (ir::negates_addend(op)) addend = temporary(true, TapeOp::complex_neg, addend);
+    const bool subtract = ir::negates_product(op);
+    if (!program_.is_complex(b))
+      return {subtract ? TapeOp::scale_sub : TapeOp::scale_add, {}, 0, x, y, addend};
+    tape_.terms.push_back({x, y});
+    return {subtract ? TapeOp::dot_sub : TapeOp::dot_add,       {}, 0,
+            static_cast<std::uint32_t>(tape_.terms.size() - 1), 1,  addend};
+  }
+
+  const ir::Program& program_;
+  std::vector<std::uint32_t> unread_;
+  std::vector<std::uint32_t> slots_;
+  /// A partial sum within a dot product.
+  std::vector<bool> is_link_;
+  std::vector<std::pair<std::uint32_t, bool>> dying_;
+  ir::SlotPool pool_;
+  Tape tape_;
+};
+
+}  // namespace
+
+Tape make_tape(const ir::Program& program) { return TapeWriter(program).write(); }
+
+}  // namespace jomega::backends

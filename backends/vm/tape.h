@@ -1,0 +1,60 @@
+#pragma once
+
+// A program as a table for a short loop: what the VM runs, and what large circuits become in C and
+// Fortran. Every value has a slot in a workspace, which is reused once the value is dead.
+
+#include "ir/program.h"
+
+namespace jomega::backends {
+
+/// d, a, b and c name slots. A capital is complex, and takes that slot and the next. A result may
+/// have the slot of an operand, so a step reads all of them before it writes.
+enum class TapeOp : std::uint8_t {
+  constant,          // d = constants[a]
+  parameter,         // d = parameters[a]
+  input,             // d = input row a
+  output,            // output row d = a
+  copy,              // d = a
+  neg,               // d = -a
+  add,               // d = a + b
+  sub,               // d = a - b
+  mul,               // d = a b
+  div,               // d = a / b
+  mul_add,           // d = c + a b
+  neg_mul_add,       // d = c - a b
+  abs,               // d = |a|
+  function,          // d = function(a, b, c), for any other real operation
+  complex,           // D = a + j b
+  widen,             // D = a
+  conj,              // D = conj(A)
+  norm,              // d = |A|^2
+  complex_neg,       // D = -A
+  complex_add,       // D = A + B
+  complex_sub,       // D = A - B
+  complex_add_real,  // D = A + b
+  scale,             // D = A b
+  scale_add,         // D = C + A b
+  scale_sub,         // D = C - A b
+  complex_mul,       // D = A B
+  dot_add,           // D = C + the sum of X Y over the b pairs of slots from terms[a] on
+  dot_sub,           // D = C - that sum
+};
+
+struct TapeStep {
+  TapeOp op;
+  ir::Op function;
+  std::uint32_t d, a, b, c;
+};
+
+struct Tape {
+  std::vector<TapeStep> steps;
+  std::vector<std::array<std::uint32_t, 2>> terms;
+  std::vector<double> constants;
+  std::uint32_t slot_count = 0;
+};
+
+/// A chain of complex multiply-adds, such as all the updates of one matrix entry, becomes one dot
+/// product. The program must have no complex divisor and no complex function.
+Tape make_tape(const ir::Program& program);
+
+}  // namespace jomega::backends

@@ -1,0 +1,176 @@
+#include "backends/vm/vm.h"
+
+#include "backends/vm/tape.h"
+#include "ir/interpret.h"
+
+namespace jomega::backends {
+namespace {
+
+struct Frame {
+  const double* parameters;
+  const double* inputs;
+  double* outputs;
+  double* workspace;
+};
+
+template <std::size_t Width>
+struct Vectors {
+  using Type [[gnu::vector_size(8 * Width), gnu::may_alias]] = double;
+};
+template <>
+struct Vectors<1> {
+  using Type = double;
+};
+
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define EACH _Pragma("GCC unroll 4") for (std::size_t k = 0; k < N; ++k)
+#define REAL(result)  \
+  EACH d[k] = result; \
+  break
+#define COMPLEX(real_part, imaginary_part)       \
+  EACH {                                         \
+    const std::size_t i = k + N;                 \
+    const V re = real_part, im = imaginary_part; \
+    d[k] = re;                                   \
+    d[i] = im;                                   \
+  }                                              \
+  break
+// NOLINTEND(bugprone-macro-parentheses)
+
+/// Each slot holds N vectors. All of this is inlined into a function for each instruction set,
+/// which decides how it is compiled.
+template <std::size_t Width, std::size_t N>
+[[gnu::always_inline]] inline void run_tape(const Tape& tape, const Frame frame) {
+  using V = typename Vectors<Width>::Type;
+  V* const slots = reinterpret_cast<V*>(frame.workspace);
+  for (const TapeStep step : tape.steps) {
+    V* const d = slots + step.d * N;
+    const V *a = slots + step.a * N, *b = slots + step.b * N, *c = slots + step.c * N;
+    switch (step.op) {
+      case TapeOp::constant: REAL(tape.constants[step.a] - V{});
+      case TapeOp::parameter: REAL(frame.parameters[step.a] - V{});
+      case TapeOp::input: REAL(reinterpret_cast<const V*>(frame.inputs)[step.a * N + k]);
+      case TapeOp::output: EACH reinterpret_cast<V*>(frame.outputs)[step.d * N + k] = a[k]; break;
+      case TapeOp::copy: REAL(a[k]);
+      case TapeOp::neg: REAL(-a[k]);
+      case TapeOp::add: REAL(a[k] + b[k]);
+      case TapeOp::sub: REAL(a[k] - b[k]);
+      case TapeOp::mul: REAL(a[k] * b[k]);
+      case TapeOp::div: REAL(a[k] / b[k]);
+      case TapeOp::mul_add: REAL(c[k] + a[k] * b[k]);
+      case TapeOp::neg_mul_add: REAL(c[k] - a[k] * b[k]);
+      case TapeOp::abs: REAL(a[k] < 0 ? -a[k] : a[k]);
+      case TapeOp::function:
+        if (step.function == ir::Op::less) {
+          REAL(a[k] < b[k] ? V{} + 1 : V{});
+        }
+        for (std::size_t k = 0; k < N * Width; ++k) {
+          const auto lane = [k](const V* slot) { return reinterpret_cast<const double*>(slot)[k]; };
+          reinterpret_cast<double*>(d)[k] =
+              ir::apply_real(step.function, lane(a), lane(b), lane(c));
+        }
+        break;
+      case TapeOp::norm: REAL(a[k] * a[k] + a[k + N] * a[k + N]);
+      case TapeOp::complex: COMPLEX(a[k], b[k]);
+      case TapeOp::widen: COMPLEX(a[k], V{});
+      case TapeOp::conj: COMPLEX(a[k], -a[i]);
+      case TapeOp::complex_neg: COMPLEX(-a[k], -a[i]);
+      case TapeOp::complex_add: COMPLEX(a[k] + b[k], a[i] + b[i]);
+      case TapeOp::complex_sub: COMPLEX(a[k] - b[k], a[i] - b[i]);
+      case TapeOp::complex_add_real: COMPLEX(a[k] + b[k], a[i]);
+      case TapeOp::scale: COMPLEX(a[k] * b[k], a[i] * b[k]);
+      case TapeOp::scale_add: COMPLEX(c[k] + a[k] * b[k], c[i] + a[i] * b[k]);
+      case TapeOp::scale_sub: COMPLEX(c[k] - a[k] * b[k], c[i] - a[i] * b[k]);
+      case TapeOp::complex_mul: COMPLEX(a[k] * b[k] - a[i] * b[i], a[k] * b[i] + a[i] * b[k]);
+      case TapeOp::dot_add:
+      case TapeOp::dot_sub: {
+        // Four sums, so that no multiply-add waits for the one before it.
+        V rr[N]{}, ri[N]{}, ii[N]{}, ir[N]{};
+        for (const auto& [first, second] : std::span(tape.terms.data() + step.a, step.b)) {
+          const V *x = slots + first * N, *y = slots + second * N;
+          EACH {
+            rr[k] += x[k] * y[k];
+            ri[k] += x[k] * y[k + N];
+            ii[k] += x[k + N] * y[k + N];
+            ir[k] += x[k + N] * y[k];
+          }
+        }
+        if (step.op == TapeOp::dot_add) {
+          COMPLEX(c[k] + (rr[k] - ii[k]), c[i] + (ri[k] + ir[k]));
+        }
+        COMPLEX(c[k] - (rr[k] - ii[k]), c[i] - (ri[k] + ir[k]));
+      }
+    }
+  }
+}
+
+#undef EACH
+#undef REAL
+#undef COMPLEX
+
+using Runner = void (*)(const Tape&, Frame);
+
+void run_scalar(const Tape& tape, Frame frame) { run_tape<1, 1>(tape, frame); }
+template <std::size_t N>
+void run_128(const Tape& tape, Frame frame) {
+  run_tape<2, N>(tape, frame);
+}
+#ifdef __x86_64__
+template <std::size_t N>
+[[gnu::target("avx2,fma")]] void run_256(const Tape& tape, Frame frame) {
+  run_tape<4, N>(tape, frame);
+}
+template <std::size_t N>
+[[gnu::target("avx512f,avx512dq,fma")]] void run_512(const Tape& tape, Frame frame) {
+  run_tape<8, N>(tape, frame);
+}
+#endif
+
+constexpr std::size_t most_vectors = 4;
+
+Runner runner_for(std::size_t width, std::size_t vectors) {
+#ifdef __x86_64__
+  if (width == 8) return std::array{run_512<1>, run_512<2>, run_512<4>}[vectors / 2];
+  if (width == 4) return std::array{run_256<1>, run_256<2>, run_256<4>}[vectors / 2];
+#endif
+  return width == 2 ? std::array{run_128<1>, run_128<2>, run_128<4>}[vectors / 2] : run_scalar;
+}
+
+class Vm final : public Kernel {
+ public:
+  Vm(const ir::Program& program, std::size_t most_lanes) : tape_(make_tape(program)) {
+    // More lanes share the cost of each step, until the workspace outgrows the cache.
+    constexpr std::size_t cache = 512 << 10, memory = 256 << 20;
+    const std::size_t lane_bytes = sizeof(double) * tape_.slot_count;
+    std::size_t width = vector_width();
+    while (width > 1 && (width > most_lanes || width * lane_bytes > memory)) width /= 2;
+    lanes = width;
+    while (width > 1 && 2 * lanes <= std::min(most_lanes, most_vectors * width) &&
+           2 * lanes * lane_bytes <= cache)
+      lanes *= 2;
+    runner_ = runner_for(width, lanes / width);
+    input_rows = program.input_count;
+    output_rows = backends::output_rows(program).back();
+    workspace_size = tape_.slot_count * lanes;
+  }
+
+  void run(const double* parameters, const double* inputs, double* outputs, std::size_t blocks,
+           double* workspace) const override {
+    for (std::size_t block = 0; block < blocks; ++block) {
+      runner_(tape_, {parameters, inputs + block * input_rows * lanes,
+                      outputs + block * output_rows * lanes, workspace});
+    }
+  }
+
+ private:
+  Tape tape_;
+  Runner runner_ = nullptr;
+};
+
+}  // namespace
+
+std::unique_ptr<Kernel> make_vm(const ir::Program& program, std::size_t most_lanes) {
+  return std::make_unique<Vm>(program, most_lanes);
+}
+
+}  // namespace jomega::backends

@@ -1,0 +1,134 @@
+#include "passes/adjoints.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "passes/lower_complex.h"
+
+namespace jomega::passes {
+namespace {
+
+using ir::Op;
+using ir::Value;
+
+class Adjoints {
+ public:
+  Adjoints(ir::Builder& builder, const std::vector<bool>& active)
+      : b_(builder), active_(active), adjoint_(active.size(), ir::no_value) {}
+
+  Value of(Value v) const { return adjoint_[v]; }
+
+  void add(Value target, Value term, bool negate = false) {
+    if (!active_[target]) return;
+    Value& sum = adjoint_[target];
+    sum = sum != ir::no_value ? b_.make(negate ? Op::sub : Op::add, sum, term)
+          : negate            ? b_.neg(term)
+                              : term;
+  }
+
+  void propagate(Value v) {
+    const ir::Instruction instruction = b_.program()[v];
+    const auto [x, y, z] = instruction.args;
+    const Op op = instruction.op;
+    const Value d = adjoint_[v];
+    if (op == Op::mul || ir::is_fused(op)) {
+      add_product(x, d, y, ir::negates_product(op));
+      add_product(y, d, x, ir::negates_product(op));
+      if (op != Op::mul) add(z, d, ir::negates_addend(op));
+      return;
+    }
+    switch (op) {
+      case Op::neg: return add(x, d, true);
+      case Op::add:
+      case Op::sub: add(x, d); return add(y, d, op == Op::sub);
+      case Op::div: {
+        const Value scaled = b_.div(d, y);
+        add(x, scaled);
+        return add_product(y, scaled, v, true);
+      }
+      case Op::complex: add(x, d); return add_product(y, d, b_.constant({0.0, 1.0}));
+      case Op::min: return choose(b_.make(Op::less, x, y), x, y, d);
+      case Op::max: return choose(b_.make(Op::less, y, x), x, y, d);
+      case Op::select: return choose(x, y, z, d);
+      case Op::given_or: {
+        // The parameter stands for the result, given or not. Its formula counts only if it is not
+        // given: NaN is not above minus infinity.
+        add(x, d);
+        const Value lowest = b_.constant(-HUGE_VAL), zero = b_.constant(0.0);
+        return add_product(y, d, b_.make(Op::select, b_.make(Op::less, lowest, x), zero, one()));
+      }
+      case Op::atan2: {
+        const Value scaled = b_.div(d, b_.mul_add(x, x, b_.mul(y, y)));
+        add_product(x, scaled, y);
+        return add_product(y, scaled, x, true);
+      }
+      case Op::pow:
+        add_product(x, d, b_.mul(y, b_.make(Op::pow, x, b_.sub(y, one()))));
+        if (active_[y]) add_product(y, d, b_.mul(v, b_.make(Op::log, b_.make(Op::abs, x))));
+        return;
+      default:
+        if (ir::arity(op) == 1 && op >= Op::sqrt) add_product(x, d, slope(op, x, v));
+    }
+  }
+
+ private:
+  Value one() { return b_.constant(1.0); }
+
+  void add_product(Value target, Value a, Value b, bool negate = false) {
+    if (!active_[target]) return;
+    Value& sum = adjoint_[target];
+    sum = b_.make(ir::fused(negate, false), a, b, sum == ir::no_value ? b_.constant(0.0) : sum);
+  }
+
+  void choose(Value condition, Value first, Value second, Value d) {
+    const Value zero = b_.constant(0.0);
+    add_product(first, d, b_.make(Op::select, condition, one(), zero));
+    add_product(second, d, b_.make(Op::select, condition, zero, one()));
+  }
+
+  /// The derivative of y = op(x).
+  Value slope(Op op, Value x, Value y) {
+    switch (op) {
+      case Op::sqrt: return b_.div(b_.constant(0.5), y);
+      case Op::exp: return y;
+      case Op::log: return b_.reciprocal(x);
+      case Op::sin: return b_.make(Op::cos, x);
+      case Op::cos: return b_.neg(b_.make(Op::sin, x));
+      case Op::sinh: return b_.make(Op::sqrt, b_.mul_add(y, y, one()));
+      case Op::tanh: return b_.make(Op::neg_mul_add, y, y, one());
+      case Op::abs: {
+        const Value negative = b_.make(Op::less, x, b_.constant(0.0)), minus = b_.constant(-1.0);
+        return b_.make(Op::select, negative, minus, one());
+      }
+      default: return b_.constant(0.0);
+    }
+  }
+
+  ir::Builder& b_;
+  const std::vector<bool>& active_;
+  std::vector<Value> adjoint_;
+};
+
+}  // namespace
+
+ir::Program make_analytic(ir::Program program) {
+  const bool analytic = std::ranges::none_of(program.code, [](const ir::Instruction& instruction) {
+    return instruction.op >= Op::real && instruction.op <= Op::norm;
+  });
+  return analytic ? std::move(program) : lower_complex(program);
+}
+
+void propagate_adjoints(ir::Builder& builder, std::span<const Seed> seeds,
+                        const std::vector<bool>& active,
+                        const std::function<void(Value, Value)>& visit) {
+  Adjoints adjoints(builder, active);
+  for (const auto [value, weight] : seeds) adjoints.add(value, weight);
+  for (auto v = static_cast<Value>(active.size()); v-- > 0;) {
+    if (adjoints.of(v) == ir::no_value) continue;
+    builder.set_section(builder.program()[v].section);
+    visit(v, adjoints.of(v));
+    adjoints.propagate(v);
+  }
+}
+
+}  // namespace jomega::passes

@@ -1,0 +1,200 @@
+#include "passes/guard.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "passes/adjoints.h"
+
+namespace jomega::passes {
+namespace {
+
+using ir::Op;
+using ir::Value;
+
+/// How far a sum may fall below its terms. Under the thorough guard this only ensures that a
+/// divisor has some digits left, without which the reverse sweep would itself be wrong.
+constexpr double quick_cancellation = 3e4;
+constexpr double thorough_cancellation = 1e12;
+/// How far the roundings, summed in squares, may be magnified: to 3e-11 of a response.
+constexpr double most_magnification = 3e5;
+/// Beyond these, a divisor's square may have overflowed, or a response's terms been flushed to 0.
+constexpr double largest_square = 1e290;
+constexpr double smallest_response = 1e-290;
+
+bool is_sum(Op op) { return op == Op::add || op == Op::sub || ir::is_fused(op); }
+
+/// A sum kept apart by rate, so that the part that does not depend on s can be hoisted.
+class Total {
+ public:
+  void add_product(ir::Builder& builder, Value a, Value b, bool per_point) {
+    Value& sum = sums_[per_point];
+    sum = sum == ir::no_value ? builder.mul(a, b) : builder.mul_add(a, b, sum);
+  }
+  void add(ir::Builder& builder, Value a, bool per_point) {
+    add_product(builder, a, builder.constant(1.0), per_point);
+  }
+  Value value(ir::Builder& builder) {
+    add(builder, builder.constant(0.0), false);
+    add(builder, sums_[0], true);
+    return sums_[1];
+  }
+
+ private:
+  std::array<Value, 2> sums_{ir::no_value, ir::no_value};
+};
+
+/// Within a factor of two of |z|, and safe over the whole range of doubles.
+Value magnitude(ir::Builder& builder, Value z) {
+  const Value re = builder.make(Op::abs, builder.real(z));
+  return builder.add(re, builder.make(Op::abs, builder.imag(z)));
+}
+
+class CancellationGuard {
+ public:
+  CancellationGuard(const ir::Program& program, std::size_t responses, std::size_t guarded_size)
+      : program_(program),
+        rates_(ir::rates(program)),
+        uses_(ir::use_counts(program)),
+        is_divisor_(program.size()),
+        is_factor_(program.size()) {
+    for (Value v = 0; v < guarded_size; ++v) {
+      if (program[v].op == Op::div) is_divisor_[program[v].args[1]] = true;
+    }
+    for (std::size_t k = 0; k < responses; ++k) is_factor_[program.outputs[k].value] = true;
+    for (Value v = program.size(); v-- > 0;) {
+      const Op op = program[v].op;
+      if (op != Op::mul && op != Op::div && op != Op::neg) continue;
+      const auto factors = program[v].operands().first(op == Op::mul ? 2 : 1);
+      for (const Value factor : factors) {
+        if (is_factor_[v]) is_factor_[factor] = true;
+        // s C cannot cancel, and its reciprocal is not taken as a whole.
+        if (is_divisor_[v] && op != Op::div) is_divisor_[factor] = true;
+      }
+      if (op == Op::neg || (op == Op::mul && program[factors[0]].op == Op::complex))
+        is_divisor_[v] = false;
+    }
+  }
+
+  void check(ir::Builder& builder, Value v, std::span<const Value> moved, Value copied) {
+    const bool per_point = rates_[v] == ir::Rate::per_point;
+    if (is_divisor_[v]) {
+      const Value square = builder.make(Op::norm, copied);
+      if (program_.is_complex(v)) squares_.add(builder, square, per_point);
+      if (!is_sum(program_[v].op)) return;
+      Total terms;
+      for (const Value term : witnesses(v))
+        add_norm(builder, terms, moved[term], rates_[term] == ir::Rate::per_point);
+      ratios_.add_product(builder, terms.value(builder), builder.reciprocal(square), per_point);
+    } else if (is_factor_[v] && is_sum(program_[v].op)) {
+      Total terms;
+      for (const Value term : witnesses(v))
+        terms.add(builder, magnitude(builder, moved[term]), rates_[term] == ir::Rate::per_point);
+      const Value ratio = builder.div(terms.value(builder), magnitude(builder, copied));
+      ratios_.add_product(builder, ratio, ratio, per_point);
+    }
+  }
+
+  Value doubt(ir::Builder& builder, double cancellation) {
+    const Value range = builder.mul(squares_.value(builder), builder.constant(1 / largest_square));
+    const Value scale = builder.constant(1 / (cancellation * cancellation));
+    return builder.mul_add(ratios_.value(builder), scale, range);
+  }
+
+ private:
+  static void add_norm(ir::Builder& builder, Total& total, Value z, bool per_point) {
+    total.add(builder, builder.make(Op::norm, z), per_point);
+  }
+
+  /// Values of which one at least is large if the sum cancels: an operand of each of its additions.
+  std::vector<Value> witnesses(Value sum) const {
+    std::vector<Value> found, open{sum};
+    while (!open.empty()) {
+      const ir::Instruction& step = program_[open.back()];
+      open.pop_back();
+      const auto terms = ir::is_fused(step.op) ? step.operands().last(1) : step.operands();
+      found.push_back(
+          *std::ranges::min_element(terms, {}, [&](Value term) { return rates_[term]; }));
+      for (const Value term : terms) {
+        if (is_sum(program_[term].op) && uses_[term] == 1) open.push_back(term);
+      }
+    }
+    return found;
+  }
+
+  const ir::Program& program_;
+  std::vector<ir::Rate> rates_;
+  std::vector<std::uint32_t> uses_;
+  std::vector<bool> is_divisor_;
+  /// A response is a product of these, and has only as many digits as each.
+  std::vector<bool> is_factor_;
+  Total ratios_;
+  Total squares_;
+};
+
+/// Appends the sum over all operations of |d response / d value * value / response|^2.
+Value weigh_roundings(ir::Program& program, std::size_t responses) {
+  const std::vector<std::uint32_t> uses = ir::use_counts(program);
+  std::vector<bool> rounded(program.size());
+  for (Value v = 0; v < program.size(); ++v) {
+    const Op op = program[v].op;
+    rounded[v] = ir::arity(op) > 0 && op != Op::neg && op != Op::complex && op != Op::given_or;
+    for (const Value operand : program[v].operands()) rounded[v] = rounded[v] || rounded[operand];
+  }
+  ir::Builder builder(program);
+  std::vector<Seed> seeds;
+  for (std::size_t k = 0; k < responses; ++k) {
+    // One sweep serves all responses. Unrelated phases keep their errors from hiding each other.
+    const Value response = program.outputs[k].value;
+    const Value phase = builder.constant(std::polar(1.0, 2.4 * static_cast<double>(k)));
+    if (rounded[response])
+      seeds.push_back(
+          {response, builder.mul(builder.reciprocal(magnitude(builder, response)), phase)});
+  }
+  Value total = builder.constant(0.0);
+  propagate_adjoints(builder, seeds, rounded, [&](Value v, Value derivative) {
+    const auto weigh = [&](Value size) {
+      total = builder.add(total, builder.make(Op::norm, builder.mul(derivative, size)));
+    };
+    const ir::Instruction instruction = program[v];
+    if (instruction.op == Op::neg) return;
+    weigh(v);
+    // A fused product is rounded too, and matches the addend wherever that matters.
+    const Value addend = instruction.args[2];
+    if (ir::is_fused(instruction.op) && (uses[addend] > 1 || !rounded[addend])) weigh(addend);
+  });
+  return builder.mul(total, builder.constant(1 / (most_magnification * most_magnification)));
+}
+
+}  // namespace
+
+ir::Program add_guard(ir::Program program, std::size_t responses, Guard guard) {
+  if (guard == Guard::thorough) program = make_analytic(std::move(program));
+  const std::size_t guarded_size = program.size();
+  const Value rounding = guard == Guard::thorough ? weigh_roundings(program, responses)
+                                                  : ir::Builder(program).constant(0.0);
+  program.outputs.push_back({"doubt", rounding});
+  if (guard == Guard::none) return program;
+
+  CancellationGuard cancellation(program, guard == Guard::quick ? responses : 0, guarded_size);
+  ir::Program result =
+      ir::rewrite(program, [&](ir::Builder& builder, Value v, std::span<const Value> moved) {
+        const Value copied = builder.copy(program[v], moved);
+        cancellation.check(builder, v, moved, copied);
+        return copied;
+      });
+  ir::Builder builder(result);
+  Value doubt = cancellation.doubt(
+      builder, guard == Guard::quick ? quick_cancellation : thorough_cancellation);
+  doubt = builder.add(doubt, result.outputs.back().value);
+  for (std::size_t k = 0; k < responses; ++k) {
+    if (result.is_constant(result.outputs[k].value, 0)) continue;
+    const Value size = magnitude(builder, result.outputs[k].value);
+    const Value vanished = builder.make(Op::less, size, builder.constant(smallest_response));
+    doubt = builder.mul_add(vanished, builder.constant(2.0), doubt);
+    doubt = builder.mul_add(size, builder.constant(1 / largest_square), doubt);
+  }
+  result.outputs.back().value = doubt;
+  return result;
+}
+
+}  // namespace jomega::passes

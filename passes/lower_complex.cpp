@@ -1,0 +1,98 @@
+#include "passes/lower_complex.h"
+
+#include "ir/builder.h"
+#include "ir/interpret.h"
+
+namespace jomega::passes {
+namespace {
+
+using ir::Op;
+using ir::Value;
+using Parts = std::array<Value, 2>;
+
+Parts lower_function(ir::Builder& builder, Op op, Parts z) {
+  return ir::complex_function(
+      op, z[0], z[1],
+      [&](Op f, Value a, Value b, Value c) {
+        return builder.make(f, a, ir::arity(f) > 1 ? b : 0, ir::arity(f) > 2 ? c : 0);
+      },
+      [&](double number) { return builder.constant(number); });
+}
+
+/// c + a b, or c - a b. Each product meets a sum in turn, so that all four can be fused.
+Parts accumulate(ir::Builder& builder, Parts c, Parts a, Parts b, bool subtract) {
+  const Op with = subtract ? Op::sub : Op::add, against = subtract ? Op::add : Op::sub;
+  const Value re = builder.make(with, c[0], builder.mul(a[0], b[0]));
+  const Value im = builder.make(with, c[1], builder.mul(a[0], b[1]));
+  return {builder.make(against, re, builder.mul(a[1], b[1])),
+          builder.make(with, im, builder.mul(a[1], b[0]))};
+}
+
+Value norm(ir::Builder& builder, Parts z) {
+  const Value first = builder.mul(z[0], z[0]);
+  return builder.add(first, builder.mul(z[1], z[1]));
+}
+
+Parts lower(ir::Builder& builder, const ir::Instruction& instruction, Parts a, Parts b, Parts c) {
+  const Value zero = builder.constant(0.0);
+  const Op op = instruction.op;
+  if (ir::is_fused(op)) {
+    if (ir::negates_addend(op)) c = {builder.neg(c[0]), builder.neg(c[1])};
+    return accumulate(builder, c, a, b, ir::negates_product(op));
+  }
+  switch (op) {
+    case Op::neg: return {builder.neg(a[0]), builder.neg(a[1])};
+    case Op::add:
+    case Op::sub: return {builder.make(op, a[0], b[0]), builder.make(op, a[1], b[1])};
+    case Op::mul: return accumulate(builder, {zero, zero}, a, b, false);
+    case Op::div:
+      if (!builder.program().is_constant(b[1], 0)) {
+        a = accumulate(builder, {zero, zero}, a, {b[0], builder.neg(b[1])}, false);
+        b[0] = norm(builder, b);
+      }
+      return {builder.div(a[0], b[0]), builder.div(a[1], b[0])};
+    case Op::complex: return {a[0], b[0]};
+    case Op::real: return {a[0], zero};
+    case Op::imag: return {a[1], zero};
+    case Op::conj: return {a[0], builder.neg(a[1])};
+    case Op::norm: return {norm(builder, a), zero};
+    default: break;
+  }
+  if (instruction.type == ir::Type::complex) return lower_function(builder, op, a);
+  return {builder.make(op, a[0], ir::arity(op) > 1 ? b[0] : 0, ir::arity(op) > 2 ? c[0] : 0), zero};
+}
+
+}  // namespace
+
+ir::Program lower_complex(const ir::Program& program) {
+  ir::Program result = ir::same_signature(program);
+  ir::Builder builder(result);
+  std::vector<Parts> parts(program.size());
+  for (Value v = 0; v < program.size(); ++v) {
+    const ir::Instruction& instruction = program[v];
+    const auto& [a, b, c] = instruction.args;
+    builder.set_section(instruction.section);
+    parts[v] = ir::arity(instruction.op) == 0
+                   ? Parts{builder.copy(instruction, {}), builder.constant(0.0)}
+                   : lower(builder, instruction, parts[a], parts[b], parts[c]);
+  }
+  for (const auto& [name, value] : program.outputs) {
+    const auto [re, im] = parts[value];
+    result.outputs.push_back({name, program.is_complex(value) ? builder.complex(re, im) : re});
+  }
+  return result;
+}
+
+ir::Program lower_complex_functions(const ir::Program& program) {
+  return ir::rewrite(program, [&](ir::Builder& builder, Value v, std::span<const Value> moved) {
+    const ir::Instruction& instruction = program[v];
+    if (instruction.op < Op::sqrt || instruction.type == ir::Type::real)
+      return builder.copy(instruction, moved);
+    const Value z = moved[instruction.args[0]];
+    const auto [re, im] =
+        lower_function(builder, instruction.op, {builder.real(z), builder.imag(z)});
+    return builder.complex(re, im);
+  });
+}
+
+}  // namespace jomega::passes

@@ -1,0 +1,79 @@
+#include "passes/pipeline.h"
+
+#include <algorithm>
+
+#include "ir/builder.h"
+#include "passes/differentiate.h"
+#include "passes/fold_constants.h"
+#include "passes/fuse_multiply_add.h"
+#include "passes/hoist_divisions.h"
+#include "passes/lower_complex.h"
+#include "passes/remove_dead_code.h"
+#include "passes/schedule.h"
+#include "passes/share_subexpressions.h"
+#include "passes/specialise.h"
+#include "support/fail.h"
+
+namespace jomega::passes {
+namespace {
+
+/// A program this long comes from a large circuit, whose analysis has left it in order and without
+/// repeats. Looking for either would take longer than most sweeps.
+constexpr std::size_t huge = 1'000'000;
+
+/// Folding may find that an output is real, but callers rely on the layout.
+void make_outputs_complex(ir::Program& program, std::size_t count) {
+  ir::Builder builder(program);
+  for (ir::Output& output : std::span(program.outputs).first(count)) {
+    if (!program.is_complex(output.value))
+      output.value = builder.complex(output.value, builder.constant(0.0));
+  }
+}
+
+}  // namespace
+
+Stages optimise(const ir::Program& source, const Recipe& recipe, const Observer& observe) {
+  ir::Program program;
+  const auto keep = [&](std::string_view pass, ir::Program result) {
+    program = remove_dead_code(std::move(result));
+    if (!observe) return;
+    ensure(ir::verify(program).empty(), "each pass leaves a well-formed program");
+    observe(pass, program);
+  };
+  const std::size_t responses = source.outputs.size();
+  const bool is_huge = source.size() > huge;
+  keep("remove_dead_code", source);
+  if (!is_huge) {
+    keep("fold_constants", fold_constants(program));
+    keep("share_subexpressions", share_subexpressions(program));
+    keep("schedule", schedule(std::move(program)));
+  }
+  if (recipe.derivatives == Derivatives::jacobian)
+    keep("differentiate", differentiate(program, recipe.wrt));
+  if (recipe.derivatives == Derivatives::weighted)
+    keep("differentiate", differentiate_weighted(program, recipe.wrt));
+  const std::size_t complex_outputs =
+      recipe.derivatives == Derivatives::jacobian ? program.outputs.size() : responses;
+  if (!recipe.varied.empty()) keep("vary_parameters", vary_parameters(program, recipe.varied));
+  keep("add_guard", add_guard(std::move(program), responses, recipe.guard));
+  if (std::ranges::any_of(program.code, [](const ir::Instruction& instruction) {
+        return instruction.op >= ir::Op::sqrt && instruction.type == ir::Type::complex;
+      })) {
+    keep("lower_complex_functions", lower_complex_functions(program));
+  }
+  keep("hoist_divisions", hoist_divisions(program));
+  if (recipe.on_axis && !is_huge) keep("restrict_to_axis", restrict_to_axis(program));
+  if (recipe.lower) keep("lower_complex", lower_complex(program));
+  if (!is_huge) program = remove_dead_code(share_subexpressions(program));
+
+  Stages stages = hoist_invariants(program);
+  if (observe) observe("hoist_invariants", join_stages(stages));
+  if (recipe.lower) {
+    stages.evaluate = remove_dead_code(fuse_multiply_add(stages.evaluate));
+    if (observe) observe("fuse_multiply_add", join_stages(stages));
+  }
+  make_outputs_complex(stages.evaluate, complex_outputs);
+  return stages;
+}
+
+}  // namespace jomega::passes

@@ -1,0 +1,280 @@
+// A call's way through the defences: the kernels, then new pivots if they doubt too much, then the
+// precise solver for what is left.
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "frontend/circuit/parameters.h"
+#include "ir/evaluate.h"
+#include "runtime/dispatcher.h"
+#include "runtime/model_state.h"
+#include "support/fail.h"
+#include "support/parallel.h"
+
+namespace jomega {
+
+using passes::Derivatives;
+
+struct Evaluator::State {
+  State(const Model& source, int threads)
+      : keeper(source),
+        model(source.state()),
+        outlook{model.backend, threads, source.frequencies().size(), model.lowest_hertz,
+                model.highest_hertz},
+        dispatcher(model.plan, outlook),
+        defaults(model.problem.values().defaults()),
+        values(defaults) {
+    for (const Parameter& parameter : model.parameters)
+      has_free_symbols |= std::isnan(parameter.value);
+  }
+
+  void check_value(std::size_t parameter, double value) const {
+    if (std::isfinite(value) || (std::isnan(value) && std::isnan(defaults[parameter]) &&
+                                 model.parameters[parameter].derived))
+      return;
+    fail("{} cannot be set to {}", model.parameters[parameter].name, value);
+  }
+
+  void check_indices(std::span<const std::size_t> indices) const {
+    for (const std::size_t index : indices) {
+      if (index >= values.size())
+        fail("there is no parameter {}: the model has {}", index, values.size());
+    }
+  }
+
+  Job make_job(std::span<const double> hertz, std::span<Complex> results,
+               std::size_t points) const {
+    check_size("results", results.size(), points * model.outputs.size());
+    return {
+        .hertz = hertz, .results = results, .outputs = model.outputs.size(), .parameters = values};
+  }
+
+  static void check_size(std::string_view array, std::size_t size, std::size_t due) {
+    if (size != due) fail("{} has {} elements, where {} are due", array, size, due);
+  }
+
+  void check_free_symbols(const Job& job) {
+    if (!has_free_symbols) return;
+    if (job.varied.empty()) {
+      require_values(model.problem, values);
+      has_free_symbols = false;
+    } else {
+      scratch = values;
+      job.vary(0, scratch);
+      require_values(model.problem, scratch);
+    }
+  }
+
+  Report run(const Job& job) {
+    if (job.results.empty()) {
+      std::ranges::fill(job.gradient, 0);
+      return {};
+    }
+    check_free_symbols(job);
+    std::span<const std::size_t> doubted = dispatcher.run(job, stamp);
+    if (doubted.empty()) return {};
+    repairs_since_plan += doubted.size();
+    if (repairs_since_plan >= worth_new_pivots && 8 * doubted.size() >= job.point_count() &&
+        !model.problem.sequence) {
+      choose_new_pivots(job, doubted);
+      doubted = dispatcher.run(job, stamp);
+    }
+    Report report = solve_precisely(job, doubted);
+    report.repaired = doubted.size() - report.failed;
+    return report;
+  }
+
+  /// Analyses the circuit again for the values and frequencies at hand, in a few ways, and keeps
+  /// the best if the thorough guard doubts less than half as much of it.
+  void choose_new_pivots(const Job& job, std::span<const std::size_t> doubted) {
+    constexpr std::size_t samples = 64;
+    AnalysisOptions options = model.analysis;
+    options.parameters = values;
+    job.vary(doubted[0], options.parameters);
+    options.band.clear();
+    for (std::size_t k = 0; k < samples; ++k)
+      options.band.push_back(job.frequency(k * (job.frequency_count() - 1) / (samples - 1)));
+    std::vector<Complex> results(samples * job.outputs);
+    const Job trial{.s = options.band,
+                    .results = results,
+                    .outputs = job.outputs,
+                    .parameters = options.parameters};
+    std::size_t least = (samples * doubted.size() / job.point_count() + 1) / 2;
+    const std::uint64_t ways = model.plan->suits_jit({}) ? 12 : 1;
+    std::shared_ptr<const Plan> best;
+    for (std::uint64_t way = 0; way < ways && least > 0; ++way) {
+      options.form = Form::stable;
+      options.variant = way;
+      const auto plan = model.make_plan(options);
+      const std::size_t count = Dispatcher(plan, {Backend::vm}).run(trial, 0).size();
+      if (count >= least) continue;
+      least = count;
+      best = plan;
+    }
+    repairs_since_plan = 0;
+    if (best) {
+      dispatcher = Dispatcher(best, outlook);
+    } else {
+      worth_new_pivots *= 8;
+    }
+  }
+
+  bool solve_point(const Job& job, std::size_t point, std::span<double> gradient) const {
+    std::vector<double> parameters = values;
+    job.vary(point, parameters);
+    const auto responses = job.results.subspan(point * job.outputs, job.outputs);
+    std::vector<Complex> slopes(job.derivatives == Derivatives::none ? 0
+                                                                     : job.outputs * values.size());
+    const bool solved =
+        model.precise_solver().solve(parameters, job.frequency(point), responses, slopes);
+    if (!solved) {
+      const Complex nothing(std::nan(""), std::nan(""));
+      std::ranges::fill(responses, nothing);
+      std::ranges::fill(slopes, nothing);
+    }
+    for (std::size_t k = 0; k < job.outputs; ++k) {
+      for (std::size_t n = 0; n < job.wrt.size(); ++n) {
+        const Complex slope = slopes[k * values.size() + job.wrt[n]];
+        if (job.derivatives == Derivatives::jacobian) {
+          job.jacobian[(point * job.outputs + k) * job.wrt.size() + n] = slope;
+        } else {
+          gradient[n] += (job.weights[point * job.outputs + k] * slope).real();
+        }
+      }
+    }
+    return solved;
+  }
+
+  Report solve_precisely(const Job& job, std::span<const std::size_t> points) const {
+    // The parts are the same on any number of threads, and so is the order of every sum.
+    const std::size_t parts = std::min<std::size_t>(points.size(), 32);
+    std::vector<Report> reports(parts);
+    std::vector<std::vector<double>> gradients(parts, std::vector<double>(job.gradient.size()));
+    const bool is_long = model.plan->operations({}) * static_cast<double>(points.size()) > 1e4;
+    parallel_for(parts, is_long ? outlook.threads : 1, [&](std::size_t part) {
+      for (std::size_t k = points.size() * part / parts; k < points.size() * (part + 1) / parts;
+           ++k) {
+        if (!solve_point(job, points[k], gradients[part]))
+          reports[part] += {0, 1, job.frequency(points[k])};
+      }
+    });
+    Report total;
+    for (std::size_t part = 0; part < parts; ++part) {
+      total += reports[part];
+      for (std::size_t n = 0; n < job.gradient.size(); ++n) job.gradient[n] += gradients[part][n];
+    }
+    return total;
+  }
+
+  Model keeper;
+  const Model::State& model;
+  Dispatcher::Outlook outlook;
+  Dispatcher dispatcher;
+  /// NaN where a formula applies, or a symbol is free.
+  std::vector<double> defaults;
+  std::vector<double> values;
+  /// Changes with the values.
+  std::uint64_t stamp = 0;
+  bool has_free_symbols = false;
+  std::vector<double> scratch;
+  std::vector<std::size_t> every_parameter;
+  /// An analysis costs about as much as this many repairs. It grows when new pivots do not help.
+  std::size_t worth_new_pivots = 64;
+  std::size_t repairs_since_plan = 0;
+};
+
+Evaluator::Evaluator(const Model& model, int threads)
+    : state_(std::make_unique<State>(model, threads)) {}
+Evaluator::Evaluator(Evaluator&&) noexcept = default;
+Evaluator& Evaluator::operator=(Evaluator&&) noexcept = default;
+Evaluator::~Evaluator() = default;
+
+void Evaluator::set(std::size_t parameter, double value) {
+  state_->check_indices({&parameter, 1});
+  state_->check_value(parameter, value);
+  state_->values[parameter] = value;
+  state_->has_free_symbols |= std::isnan(value);
+  ++state_->stamp;
+}
+
+void Evaluator::set(std::string_view parameter, double value) {
+  set(state_->model.index_of(parameter), value);
+}
+
+double Evaluator::get(std::size_t parameter) {
+  state_->check_indices({&parameter, 1});
+  const double value = state_->values[parameter];
+  if (!std::isnan(value) || !state_->model.parameters[parameter].derived) return value;
+  const ir::Program& program = state_->model.problem.values();
+  return ir::evaluate_values(program, state_->values, 0)[find_formulas(program)[parameter]].real();
+}
+
+void Evaluator::reset() {
+  state_->values = state_->defaults;
+  state_->has_free_symbols = std::ranges::any_of(
+      state_->model.parameters, [](const Parameter& p) { return std::isnan(p.value); });
+  ++state_->stamp;
+}
+
+Report Evaluator::sweep(std::span<const double> hertz, std::span<Complex> results) {
+  return state_->run(state_->make_job(hertz, results, hertz.size()));
+}
+
+Report Evaluator::evaluate(std::span<const Complex> s, std::span<Complex> results) {
+  Job job = state_->make_job({}, results, s.size());
+  job.s = s;
+  return state_->run(job);
+}
+
+Report Evaluator::batch(std::span<const std::size_t> varied, std::span<const double> values,
+                        std::span<const double> hertz, std::span<Complex> results) {
+  if (varied.empty() || values.size() % varied.size() != 0) {
+    fail("a batch needs a parameter to vary, and a value for each in every set");
+  }
+  state_->check_indices(varied);
+  if (!all_between(values, -std::numeric_limits<double>::max(),
+                   std::numeric_limits<double>::max())) {
+    for (std::size_t k = 0; k < values.size(); ++k)
+      state_->check_value(varied[k % varied.size()], values[k]);
+  }
+  Job job = state_->make_job(hertz, results, values.size() / varied.size() * hertz.size());
+  job.varied = varied;
+  job.values = values;
+  return state_->run(job);
+}
+
+Report Evaluator::jacobian(std::span<const double> hertz, std::span<const std::size_t> wrt,
+                           std::span<Complex> results, std::span<Complex> derivatives) {
+  state_->check_indices(wrt);
+  Job job = state_->make_job(hertz, results, hertz.size());
+  State::check_size("derivatives", derivatives.size(), results.size() * wrt.size());
+  job.derivatives = Derivatives::jacobian;
+  job.wrt = wrt;
+  job.jacobian = derivatives;
+  return state_->run(job);
+}
+
+Report Evaluator::gradient(std::span<const double> hertz, std::span<const Complex> weights,
+                           std::span<Complex> results, std::span<double> derivatives) {
+  Job job = state_->make_job(hertz, results, hertz.size());
+  State::check_size("weights", weights.size(), results.size());
+  State::check_size("derivatives", derivatives.size(), state_->values.size());
+  state_->every_parameter.resize(derivatives.size());
+  std::iota(state_->every_parameter.begin(), state_->every_parameter.end(), 0);
+  job.derivatives = Derivatives::weighted;
+  job.wrt = state_->every_parameter;
+  job.weights = weights;
+  job.gradient = derivatives;
+  return state_->run(job);
+}
+
+Report Evaluator::reference(std::span<const double> hertz, std::span<Complex> results) {
+  const Job job = state_->make_job(hertz, results, hertz.size());
+  state_->check_free_symbols(job);
+  std::vector<std::size_t> points(hertz.size());
+  std::iota(points.begin(), points.end(), 0);
+  return state_->solve_precisely(job, points);
+}
+
+}  // namespace jomega
