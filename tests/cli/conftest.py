@@ -25,7 +25,12 @@ class Jomega:
     def __call__(self, *arguments, status=0, **keywords):
         keywords.setdefault("stdout", subprocess.PIPE)
         done = subprocess.run(
-            [self.program, *arguments], stderr=subprocess.PIPE, text=True, timeout=120, **keywords
+            [self.program, *arguments],
+            check=False,
+            stderr=subprocess.PIPE,
+            text=True,
+            timeout=120,
+            **keywords,
         )
         assert done.returncode == status, done.stderr
         return done

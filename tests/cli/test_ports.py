@@ -42,7 +42,9 @@ def test_scikit_rf_reads_touchstone_back(jomega, count, matrix):
     network = skrf.Network(f"net.s{count}p")
     s = 2j * np.pi * network.f[:, None, None]
     assert len(s) == 7
-    assert_allclose(network.z, np.linalg.inv(conductance + s * capacitance)[:, :count, :count], 1e-9)
+    assert_allclose(
+        network.z, np.linalg.inv(conductance + s * capacitance)[:, :count, :count], 1e-9
+    )
     if matrix == "unequal":
         assert_allclose(network.z0[0], references)
 

@@ -128,10 +128,8 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing(jomega):
     before = files()
     terminal, far_end = pty.openpty()
     with subprocess.Popen(
-        [jomega.program, *ENDLESS, "-o", "long.svg"],
+        ["env", "--default-signal=INT", "TERM=xterm", jomega.program, *ENDLESS, "-o", "long.svg"],
         stderr=far_end,
-        env={**os.environ, "TERM": "xterm"},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as child:
         os.close(far_end)
         shown = b""

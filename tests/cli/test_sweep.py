@@ -53,7 +53,9 @@ def test_ngspice_loads_the_rawfile(jomega):
     Path("load.cir").write_text(
         "* load\n.control\nload rc.raw\nset numdgt=15\nwrdata back.txt v(out) i(v1)\nquit\n.endc\n"
     )
-    done = subprocess.run(["ngspice", "-b", "load.cir"], capture_output=True, text=True, timeout=60)
+    done = subprocess.run(
+        ["ngspice", "-b", "load.cir"], check=False, capture_output=True, text=True, timeout=60
+    )
     assert not re.search("^INJECTED", done.stdout, re.MULTILINE)
     back = np.loadtxt("back.txt")
     right = low_pass(back[:, 0])
