@@ -126,7 +126,7 @@ Mismatch cross_check(const BiasCircuit& bias, Circuit linearised,
   responses.reserve(nodes.size());
   for (const Node node : nodes) responses.push_back({node_name(node), {{{one, node}}}});
 
-  AnalysisOptions options{.partition = Partition::none, .threshold = 0.1, .threads = 1};
+  AnalysisOptions options{.partition = Partition::none, .threads = 1};
   options.parameters = linearised.values.defaults();
   std::copy(parameters.begin(), parameters.end(), options.parameters.begin());
   const std::string deck = write_circuit(bias, drives);
