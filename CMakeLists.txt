@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(jomega VERSION 0.1.0 LANGUAGES C CXX)
 
 option(JOMEGA_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
-option(JOMEGA_BENCH "Build the benchmarks" OFF)
+option(JOMEGA_BENCH "Offer the benchmarks as targets" ${PROJECT_IS_TOP_LEVEL})
 option(JOMEGA_FUZZ "Build the parsers' libFuzzer targets; needs clang" OFF)
 option(JOMEGA_WERROR "Treat compiler warnings as errors" OFF)
 option(JOMEGA_STATIC_LLVM "Link LLVM statically: slower to link, quicker to start" ON)
