@@ -16,8 +16,8 @@ bool is_nan(Complex z) { return std::isnan(z.real()) || std::isnan(z.imag()); }
 /// It does not depend on the clock, so neither can any digit of a result.
 std::size_t piece_size(std::size_t points, std::size_t outputs) {
   constexpr std::size_t grain = 256;
-  constexpr std::size_t most_results = std::size_t{1} << 16;
-  constexpr std::size_t steps = 64;
+  constexpr std::size_t most_results = std::size_t{1} << 15;
+  constexpr std::size_t steps = 30;
   const std::size_t wanted = std::min(points / steps, most_results / outputs);
   return std::min(points, std::max(grain, wanted / grain * grain));
 }

@@ -57,7 +57,7 @@ TEST_CASE("symbols that are not kept are folded, but a free one cannot be") {
   CHECK(parameters(load({.symbols = "r*"})) == "R1=2000* load=? R2=?* ");
   CHECK(resistance(load({.symbols = "base"}), {4, 1}) == 8);
   CHECK(resistance(load({.set = {{"twice", 7}}, .symbols = "base"}), {4, 1}) == 7);
-  CHECK_THROWS_WITH(load({.symbols = "R1,L*"}), Contains("'L*'"));
+  CHECK_THROWS_WITH(load({.symbols = "R1,Q*"}), Contains("'Q*'"));
 }
 
 TEST_CASE("a free symbol needs a value only if something reads it") {
