@@ -9,11 +9,12 @@ Command ports_command();
 Command exact_command();
 Command poles_command();
 Command linearize_command();
+Command simplify_command();
 
 std::vector<Command> all_commands() {
   return {
-      sweep_command(), soe_command(),   ports_command(),
-      exact_command(), poles_command(), linearize_command(),
+      sweep_command(), soe_command(),       ports_command(),    exact_command(),
+      poles_command(), linearize_command(), simplify_command(),
   };
 }
 

@@ -7,26 +7,12 @@
 #include "frontend/circuit/ports.h"
 #include "frontend/circuit/responses.h"
 #include "frontend/soe/listing.h"
+#include "runtime/listing_options.h"
 #include "runtime/problem.h"
 #include "support/fail.h"
 
 namespace jomega {
 namespace {
-
-AnalysisOptions analysis_options(const Circuit& circuit, const Options& options) {
-  constexpr std::size_t most_samples = 8;
-  AnalysisOptions how{.partition = options.partition,
-                      .form = options.form,
-                      .describe = true,
-                      .threads = options.threads,
-                      .progress = options.progress};
-  const std::size_t points = circuit.sweep.size(), samples = std::min(points, most_samples);
-  for (std::size_t k = 0; k < samples; ++k) {
-    const double hertz = circuit.sweep[k == 0 ? 0 : k * (points - 1) / (samples - 1)];
-    if (hertz > 0) how.band.emplace_back(0, 2 * std::numbers::pi * hertz);
-  }
-  return how;
-}
 
 /// "filter" for "decks/filter.cir", as a word that an X card can hold.
 std::string stem_of(const std::string& path) {
@@ -43,7 +29,7 @@ Analysis reduce_to_block(Circuit& circuit, const ExpressionOptions& what, const 
     pins.push_back(names.node(name));
     remove_sources_across(circuit, {pins.back(), ground}, options.warn);
   }
-  Analysis analysis = reduce_to_pins(circuit, pins, analysis_options(circuit, options));
+  Analysis analysis = reduce_to_pins(circuit, pins, listing_options(circuit, options));
   analysis.sequence.block_name = what.block.empty() ? stem_of(circuit.files[0]) : what.block;
   return analysis;
 }
@@ -59,6 +45,21 @@ std::string write(const Sequence& sequence, const Listing& listing, ExpressionFo
 }
 
 }  // namespace
+
+AnalysisOptions listing_options(const Circuit& circuit, const Options& options) {
+  constexpr std::size_t most_samples = 8;
+  AnalysisOptions how{.partition = options.partition,
+                      .form = options.form,
+                      .describe = true,
+                      .threads = options.threads,
+                      .progress = options.progress};
+  const std::size_t points = circuit.sweep.size(), samples = std::min(points, most_samples);
+  for (std::size_t k = 0; k < samples; ++k) {
+    const double hertz = circuit.sweep[k == 0 ? 0 : k * (points - 1) / (samples - 1)];
+    if (hertz > 0) how.band.emplace_back(0, 2 * std::numbers::pi * hertz);
+  }
+  return how;
+}
 
 Expressions write_expressions(const std::string& path, const ExpressionOptions& what,
                               const Options& options) {
@@ -78,7 +79,7 @@ Expressions write_expressions(const std::string& path, const ExpressionOptions& 
   const Analysis analysis =
       block              ? reduce_to_block(circuit, what, options)
       : problem.sequence ? Analysis{std::move(*problem.sequence)}
-                         : analyse(circuit, problem.responses, analysis_options(circuit, options));
+                         : analyse(circuit, problem.responses, listing_options(circuit, options));
 
   const Sequence& sequence = analysis.sequence;
   const Listing listing = list_sequence(

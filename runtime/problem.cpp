@@ -10,6 +10,7 @@
 #include "frontend/soe/reader.h"
 #include "ir/evaluate.h"
 #include "ir/text.h"
+#include "runtime/simplify/bound.h"
 #include "support/fail.h"
 #include "support/names.h"
 
@@ -115,8 +116,9 @@ Problem load_problem(const std::string& path, const Options& options) {
   require_source(circuit);
   problem.responses = options.out.empty() ? printed_responses(circuit, options.warn)
                                           : parse_responses(circuit, options.out);
-  // Options::simplify applies here, where the input, the outputs and the band are all known.
-  return problem;
+  if (options.simplify == 0) return problem;
+  sbg::Network small = sbg::simplify_problem(problem, {.error = options.simplify}, options).network;
+  return {std::move(small.circuit), std::move(small.responses)};
 }
 
 std::vector<Parameter> list_parameters(const Problem& problem) {

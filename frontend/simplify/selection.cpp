@@ -50,8 +50,9 @@ class Search {
     solve_pivots();
     rank();
     drop_idle(deviation_.worst(circuit_.responses()));
-    // Pivots that the recursion has worn may hide a step, and a source that has gone may free the
-    // element that it sensed: so the search ends only when fresh pivots offer nothing.
+    // A small pivot that the recursion has worn may hide a step, and a source that has gone may
+    // free the element that it sensed: so the search ends only when those, solved afresh, offer
+    // nothing.
     for (;;) {
       const std::size_t before = removals_.size();
       while (const std::optional<Outcome> next = choose()) attempt(*next);
@@ -63,7 +64,7 @@ class Search {
 
  private:
   void solve_pivots() {
-    circuit_.solve_pivots(options_.threads, [&](double done) {
+    circuit_.solve_pivots(delicate_pivot, options_.threads, [&](double done) {
       if (options_.progress) options_.progress("ranking", done);
     });
   }

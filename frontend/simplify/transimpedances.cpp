@@ -75,7 +75,8 @@ std::optional<double> Transimpedances::factorise(const Network& network,
   return std::nullopt;
 }
 
-void Transimpedances::solve_pivots(int threads, const std::function<void(double)>& progress) {
+void Transimpedances::solve_pivots(double below, int threads,
+                                   const std::function<void(double)>& progress) {
   constexpr std::size_t batch = 512;
   for (std::size_t first = 0; first < live_.size(); first += batch) {
     if (progress) progress(static_cast<double>(first) / static_cast<double>(live_.size()));
@@ -85,6 +86,7 @@ void Transimpedances::solve_pivots(int threads, const std::function<void(double)
       Vector column;
       ElementId solved = no_element;
       for (const std::uint32_t k : ports) {
+        if (std::norm(lane.pivots[k]) >= below * below) continue;
         const Port& port = system_->ports[k];
         if (port.step.element != solved) column = lane.column(port);
         solved = port.step.element;

@@ -21,8 +21,10 @@ class Transimpedances {
   Transimpedances(const Network& network, std::span<const double> hertz,
                   std::span<const Removal> gone = {});
 
-  /// Solves for every step's pivot. `progress` hears what share is done.
-  void solve_pivots(int threads = 1, const std::function<void(double)>& progress = {});
+  /// Solves for each pivot that is not in yet, or is smaller than `below`. `progress` hears what
+  /// share is done.
+  void solve_pivots(double below = infinity, int threads = 1,
+                    const std::function<void(double)>& progress = {});
   /// Takes them from another that has come to the same circuit by the recursion.
   void copy_pivots(const Transimpedances& other);
 
