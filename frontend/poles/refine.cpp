@@ -2,7 +2,9 @@
 
 #include <qd/dd_real.h>
 
+#include <algorithm>
 #include <numbers>
+#include <utility>
 
 #include "frontend/poles/eliminate.h"
 #include "ir/interpret.h"
@@ -103,30 +105,92 @@ class Determinant {
   std::vector<Dual<Real>> at_origin_;
 };
 
-/// Takes from `moving` the roots that settle. Rounding noise keeps the others on the move.
 template <class Real>
-void iterate(const Pencil& pencil, std::size_t roots_at_origin, std::vector<Complex>& roots,
-             std::vector<std::size_t>& moving, int rounds, const std::function<void()>& poll) {
-  if (moving.empty()) return;
-  const Determinant<Real> determinant(pencil);
-  for (int round = 0; round < rounds; ++round) {
-    std::erase_if(moving, [&](std::size_t k) {
-      if (poll) poll();
-      const Complex z = roots[k];
-      std::optional<Complex> pull = determinant.log_derivative(z);
-      if (!pull) return true;
-      *pull -= static_cast<double>(roots_at_origin) / z;
-      for (const Complex other : roots) {
-        if (other != z) *pull -= 1.0 / (z - other);
-      }
-      const Complex step = 1.0 / *pull;
-      // Far inside its root, an estimate feels no pull that a double can show.
-      roots[k] =
-          std::abs(step) < 1e12 * std::abs(z) && step != z ? z - step : z * Complex(9e5, 4e5);
-      return std::abs(step) <= 1e-15 * std::abs(z);
-    });
+class Aberth {
+ public:
+  Aberth(const Pencil& pencil, std::size_t roots_at_origin, std::vector<Complex>& roots,
+         const std::function<void()>& poll)
+      : determinant_(pencil), roots_at_origin_(roots_at_origin), roots_(roots), poll_(poll) {}
+
+  /// Takes from `moving` the roots that settle. Rounding noise keeps the others on the move.
+  void iterate(std::vector<std::size_t>& moving, int rounds) {
+    for (int round = 1; round <= rounds && !moving.empty(); ++round) {
+      std::erase_if(moving, [this](std::size_t k) { return step(k); });
+      if (round % 3 == 0) merge_clusters(moving);
+    }
   }
-}
+
+ private:
+  static constexpr double settled = 1e-15;
+
+  /// f'/f with all roots but the `own` ones divided out, or nothing at a root.
+  std::optional<Complex> pull(Complex z, std::span<const std::size_t> own) const {
+    if (poll_) poll_();
+    std::optional<Complex> sum = determinant_.log_derivative(z);
+    if (!sum) return sum;
+    *sum -= static_cast<double>(roots_at_origin_) / z;
+    for (std::size_t k = 0; k < roots_.size(); ++k) {
+      if (roots_[k] != z && !std::ranges::binary_search(own, k)) *sum -= 1.0 / (z - roots_[k]);
+    }
+    return sum;
+  }
+
+  bool step(std::size_t k) {
+    const Complex z = roots_[k];
+    const std::optional<Complex> force = pull(z, {&k, 1});
+    if (!force) return true;
+    const Complex move = 1.0 / *force;
+    // Far inside its root, an estimate feels no pull that a double can show.
+    const bool is_lost = !(std::abs(move) < 1e12 * std::abs(z)) || move == z;
+    roots_[k] = is_lost ? z * Complex(9e5, 4e5) : z - move;
+    return std::abs(move) <= settled * std::abs(z);
+  }
+
+  /// Estimates creep towards a repeated root, as identical branches give. Newton's method for that
+  /// multiplicity goes straight there, and the pull on both sides then counts the roots.
+  std::optional<Complex> repeated_root(std::span<const std::size_t> cluster) const {
+    const auto count = static_cast<double>(cluster.size());
+    Complex z = roots_[cluster[0]];
+    bool has_settled = false;
+    for (int round = 0; round < 4 && !has_settled; ++round) {
+      const std::optional<Complex> force = pull(z, cluster);
+      const Complex move = force ? count / *force : 0;
+      if (!(std::abs(move) < 1e-3 * std::abs(z))) return std::nullopt;
+      z -= move;
+      has_settled = std::abs(move) <= settled * std::abs(z);
+    }
+    if (!has_settled) return std::nullopt;
+    const Complex gap = 1e-13 * z;
+    const auto above = pull(z + gap, cluster), below = pull(z - gap, cluster);
+    if (!above || !below) return std::nullopt;
+    const Complex found = (*above - *below) * ((z + gap) - (z - gap)) / 4.0;
+    return std::abs(found - count) < 0.25 ? std::optional(z) : std::nullopt;
+  }
+
+  void merge_clusters(std::vector<std::size_t>& moving) {
+    std::vector<std::size_t> left = std::exchange(moving, {});
+    while (!left.empty()) {
+      const Complex centre = roots_[left[0]];
+      std::vector<std::size_t> cluster, others;
+      for (const std::size_t k : left) {
+        const bool is_near = std::abs(roots_[k] - centre) < 1e-6 * std::abs(centre);
+        (is_near || k == left[0] ? cluster : others).push_back(k);
+      }
+      left = std::move(others);
+      const auto root = cluster.size() > 1 ? repeated_root(cluster) : std::nullopt;
+      for (const std::size_t k : cluster) {
+        if (root) roots_[k] = *root;
+        if (!root) moving.push_back(k);
+      }
+    }
+    std::ranges::sort(moving);
+  }
+
+  const Determinant<Real> determinant_;
+  std::size_t roots_at_origin_;
+  std::vector<Complex>& roots_;
+  const std::function<void()>& poll_;
+};
 
 }  // namespace
 
@@ -138,8 +202,8 @@ bool refine_roots(const Pencil& pencil, std::size_t roots_at_origin, std::vector
     roots[k] *= 1.0 + std::polar(1e-10, 1 + 2.4 * static_cast<double>(k));
     moving.push_back(k);
   }
-  iterate<dd_real>(pencil, roots_at_origin, roots, moving, 60, poll);
-  iterate<Wide>(pencil, roots_at_origin, roots, moving, 500, poll);
+  Aberth<dd_real>(pencil, roots_at_origin, roots, poll).iterate(moving, 60);
+  if (!moving.empty()) Aberth<Wide>(pencil, roots_at_origin, roots, poll).iterate(moving, 500);
   return moving.empty();
 }
 

@@ -93,7 +93,7 @@ def test_latex():
 
 
 def test_names_are_made_safe(deck):
-    path = deck("I1 0 out AC 1; X1 out load; .subckt load p; R1 p 0 {r}; .ends; G1 out 0 out 0 beta")
+    path = deck("I1 0 out AC 1; X1 out y; .subckt y p; R1 p 0 {r}; .ends; G1 out 0 out 0 beta")
     answer = report("exact", path, "--set", "X1.R1=1")
     assert answer["formula"] == "X1_R1/(Symbol('beta')*X1_R1 + 1)"
     assert answer["latex"] == r"\frac{R_{\mathrm{1,X1}}}{\beta R_{\mathrm{1,X1}} + 1}"
@@ -229,7 +229,7 @@ CASCADE = STAGE + "; ".join(f"X{k} n{k} n{k + 1} stage" for k in range(30)) + ";
 @pytest.mark.parametrize(
     ("lines", "poles", "zeros"),
     [
-        # Twenty-four decades apart.
+        # A pole that cancels, twenty-four decades below the one that stays.
         ("I1 0 a AC 1; R1 a out 1g; C1 a out 1; R2 out 0 1; C2 out 0 1f", [-1e15], []),
         ("V1 in 0 AC 1; C1 in out 1u; R1 out 0 1k", [-1e3], [0]),
         ("I1 0 out AC 1; C1 out 0 1u", [0], []),
@@ -250,6 +250,15 @@ def test_roots_are_exactly_those_of_the_closed_form(deck, lines, poles, zeros):
     answer = report("poles", deck(lines))
     assert roots(answer, "poles") == pytest.approx(poles, rel=1e-12, abs=0)
     assert roots(answer, "zeros") == pytest.approx(zeros, rel=1e-12, abs=0)
+
+
+def test_identical_branches_act_as_one(deck):
+    branches = [f"R{k} out a{k} 10m; L{k} a{k} b{k} 1n; C{k} b{k} 0 100n" for k in range(64)]
+    answer = report("poles", deck("I1 0 out AC 1; Rs out 0 1; " + "; ".join(branches)))
+    resonance = complex(-5e6, math.sqrt(1e16 - 25e12))
+    assert len(answer["poles"]) == 2
+    assert roots(answer, "zeros") == pytest.approx([resonance, resonance.conjugate()], rel=1e-14)
+    assert len(answer["cancelled"]) == 2 * 63
 
 
 def test_a_uniform_ladder_has_its_known_poles(deck):
