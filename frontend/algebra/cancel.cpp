@@ -83,7 +83,8 @@ class Divisors {
  private:
   void spend(std::size_t work) {
     constexpr std::size_t budget = 400'000'000;
-    if ((spent_ += work) > budget) throw TooLarge("its common factors are too large to cancel");
+    spent_ += work;
+    if (spent_ > budget) throw TooLarge("its common factors are too large to cancel");
   }
 
   /// Appends the coefficients, in the `kept` symbols, of each product of the others.
@@ -152,7 +153,7 @@ mpq_class natural_scale(const Fraction& fraction) {
   const mpq_class below = fraction.denominator.common_number();
   const mpq_class common(gcd(above.get_num(), below.get_num()),
                          lcm(above.get_den(), below.get_den()));
-  const mpq_class first =
+  mpq_class first =
       fraction.denominator.coefficients(s_symbol).begin()->second.terms().rbegin()->second;
   for (const Polynomial* part : {&fraction.numerator, &fraction.denominator}) {
     for (const auto& term : part->terms()) {

@@ -26,7 +26,7 @@ std::string latex_name(const std::string& name) {
   const std::string identifier = as_identifier(name.substr(own));
   const std::string word(identifier.begin(), std::ranges::find_if_not(identifier, is_letter));
   const bool is_greek = greek.find(" " + word + " ") != std::string_view::npos;
-  const std::string quantity = is_greek ? "\\" + word : word.substr(0, 1);
+  std::string quantity = is_greek ? "\\" + word : word.substr(0, 1);
   std::string which = identifier.substr(is_greek ? word.size() : 1), subscript;
   if (own > 0) which += (which.empty() ? "" : ",") + as_identifier(name.substr(0, own - 1));
   for (const char c : which) subscript += c == '_' ? std::string("\\_") : std::string(1, c);

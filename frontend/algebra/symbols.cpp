@@ -175,8 +175,9 @@ void Symbols::declare(SymbolInfo info) {
 void Symbols::declare_parameters(const ir::Program& program, const std::vector<double>& values) {
   std::vector<std::uint32_t> order(values.size());
   std::iota(order.begin(), order.end(), 0U);
-  std::ranges::stable_sort(
-      order, {}, [&](std::uint32_t p) { return place_in_product(program.parameters[p].name); });
+  std::ranges::sort(order, {}, [&](std::uint32_t p) {
+    return std::pair(place_in_product(program.parameters[p].name), p);
+  });
   const std::vector<bool> rooted = find_rooted(program);
   symbol_of_parameter_.resize(order.size());
   for (const std::uint32_t p : order) {

@@ -50,11 +50,11 @@ Plan make_plan(const Shape& shape, const std::vector<Entry>& entries, const Orde
     last_row[entry.column] = std::max(last_row[entry.column], plan.node_of_row[entry.row]);
   }
   std::iota(plan.entries.begin(), plan.entries.end(), 0U);
-  std::ranges::stable_sort(plan.entries, {}, [&](std::uint32_t k) -> std::array<std::uint32_t, 3> {
+  std::ranges::sort(plan.entries, {}, [&](std::uint32_t k) -> std::array<std::uint32_t, 4> {
     const std::uint32_t row = plan.node_of_row[entries[k].row];
     const std::uint32_t column = plan.node_of_column[entries[k].column];
-    if (by_nodes) return {std::min(row, column), row, column};
-    return {row == border ? 0 : row + 1, last_row[entries[k].column], column};
+    if (by_nodes) return {std::min(row, column), row, column, k};
+    return {row == border ? 0 : row + 1, last_row[entries[k].column], column, k};
   });
   plan.forecast = forecast_states(place(shape, entries, plan, Side::denominator));
   return plan;
@@ -147,7 +147,7 @@ Determinants build_determinants(const Shape& shape, const std::vector<Entry>& en
   }
   const Budget& budget = construction.budget;
   if (plans.empty()) budget.refuse(std::numeric_limits<double>::infinity());
-  std::ranges::stable_sort(plans, {}, &Plan::forecast);
+  std::ranges::sort(plans, {}, &Plan::forecast);
   // The forecast is an upper bound, which a sparse or one-way circuit stays well under. The
   // hierarchy builds many times the vertices that it keeps.
   if (plans[0].forecast > (flat ? 20.0 : 1.0) * static_cast<double>(budget.vertices())) {

@@ -22,8 +22,10 @@ mpq_class number_of(const Polynomial& polynomial, const algebra::Symbols& symbol
 
 /// Sorts the terms, and keeps as many as are enough. `rest` is the share of all other terms.
 DominantTerms keep_enough(std::vector<Term> terms, double rest, Enough enough) {
-  std::ranges::stable_sort(terms, std::greater(),
-                           [](const Term& term) { return std::abs(term.share); });
+  std::ranges::sort(terms, [](const Term& a, const Term& b) {
+    if (std::abs(a.share) != std::abs(b.share)) return std::abs(a.share) > std::abs(b.share);
+    return algebra::Lexicographic()(b.product.monomial, a.product.monomial);
+  });
   // Summed from the small end, the error keeps its digits however small it is.
   std::vector<double> errors(terms.size() + 1, rest);
   for (std::size_t k = terms.size(); k-- > 0;) errors[k] = errors[k + 1] + terms[k].share;

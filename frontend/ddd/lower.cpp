@@ -24,8 +24,9 @@ class Lowering {
     const auto [above, below] = determinants_.roots;
     // Level by level, so that the minors in use at one time are of about one size.
     std::vector<Vertex> vertices = diagram.below(std::array{above.vertex, below.vertex});
-    std::ranges::stable_sort(vertices, std::greater(),
-                             [&](Vertex v) -> std::uint32_t { return diagram[v].symbol; });
+    std::ranges::sort(vertices, std::greater(), [&](Vertex v) {
+      return std::pair<std::uint32_t, Vertex>(diagram[v].symbol, v);
+    });
     for (const Vertex v : vertices) {
       ++uses_[diagram[v].one];
       ++uses_[diagram[v].zero];

@@ -19,7 +19,6 @@ class Wide {
   template <class Kind, class Expression>
   explicit Wide(const __gmp_expr<Kind, Expression>& number) : value_(number, bits) {}
 
-  friend Wide operator-(const Wide& a) { return Wide(-a.value_); }
   friend Wide operator+(const Wide& a, const Wide& b) { return Wide(a.value_ + b.value_); }
   friend Wide operator-(const Wide& a, const Wide& b) { return Wide(a.value_ - b.value_); }
   friend Wide operator*(const Wide& a, const Wide& b) { return Wide(a.value_ * b.value_); }
@@ -116,7 +115,7 @@ class Aberth {
   void iterate(std::vector<std::size_t>& moving, int rounds) {
     for (int round = 1; round <= rounds && !moving.empty(); ++round) {
       std::erase_if(moving, [this](std::size_t k) { return step(k); });
-      if (round % 3 == 0) merge_clusters(moving);
+      if (round % 3 == 1) merge_clusters(moving);
     }
   }
 

@@ -20,6 +20,7 @@ std::vector<std::complex<long double>> outputs_at(const ir::Program& program, do
   inputs[ir::omega_input] = 2 * std::numbers::pi * hertz;
   const auto values = ir::interpret<Real>(program, parameters, inputs);
   std::vector<std::complex<long double>> outputs;
+  outputs.reserve(program.outputs.size());
   for (const ir::Output& output : program.outputs) {
     outputs.emplace_back(values[output.value].re, values[output.value].im);
   }
