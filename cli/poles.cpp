@@ -18,21 +18,27 @@ std::string gain_text(Complex gain) {
   return fmt::format("{:.7g}{:+.7g}j", gain.real(), gain.imag());
 }
 
-/// A conjugate pair takes one line.
+/// A conjugate pair takes one line, however often it is repeated.
 std::string table(std::string_view heading, const std::vector<Complex>& roots) {
   std::string text = fmt::format("\n{} ({})\n", heading, roots.size());
   if (roots.empty()) return text;
   text +=
       fmt::format("{:>15} {:>17} {:>12} {:>9}\n", "real (rad/s)", "imaginary", "frequency", "Q");
-  for (const Complex root : roots) {
+  for (auto at = roots.begin(); at != roots.end(); ++at) {
+    const Complex root = *at;
+    if (std::find(roots.begin(), at, root) != at) continue;
     const bool is_paired = root.imag() != 0 && std::ranges::count(roots, std::conj(root)) > 0;
     if (is_paired && root.imag() < 0) continue;
     text += fmt::format("{:>15.7g} {:>17} {:>12}", root.real(),
                         fmt::format("{}{:.7g}", is_paired ? "+-" : "", root.imag()),
                         with_prefix(natural_frequency(root), "Hz", 5));
-    if (root.imag() != 0) text += fmt::format(" {:>9.5g}", quality_factor(root));
-    if (root.real() > 0) text += root.imag() == 0 ? std::string(10, ' ') : "";
-    text += root.real() > 0 ? "  right half-plane\n" : "\n";
+    text +=
+        root.imag() != 0 ? fmt::format(" {:>9.5g}", quality_factor(root)) : std::string(10, ' ');
+    if (const auto times = std::ranges::count(roots, root); times > 1) {
+      text += fmt::format("  {} times", times);
+    }
+    if (root.real() > 0) text += "  right half-plane";
+    text.erase(text.find_last_not_of(' ') + 1) += '\n';
   }
   return text;
 }

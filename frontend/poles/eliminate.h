@@ -2,6 +2,8 @@
 
 // Sparse Gaussian elimination in any arithmetic, for a determinant alone.
 
+#include <cmath>
+
 #include "frontend/algebra/pattern.h"
 #include "frontend/poles/pencil.h"
 
@@ -58,9 +60,9 @@ std::optional<Pivots<Number>> eliminate(const Pencil& pencil, std::vector<Number
     std::uint32_t best = no_index;
     double largest = 0;
     for (const std::uint32_t row : candidates) {
-      // The length breaks ties, which are all there is among residues.
-      const double merit =
-          size(rows[row][0].second) / scales[row] * (1 + 1 / static_cast<double>(rows[row].size()));
+      // Every arithmetic used here has digits to spare, so a short row may be far the smaller.
+      const double merit = size(rows[row][0].second) / scales[row] /
+                           std::pow(static_cast<double>(rows[row].size()), 10);
       if (merit > largest) {
         largest = merit;
         best = row;
