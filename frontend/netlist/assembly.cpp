@@ -24,13 +24,6 @@ Node Assembly::node(std::string_view name, const Scope& scope) {
   return node_named(global ? std::string(name) : scope.prefix + std::string(name));
 }
 
-Node Assembly::sensed_node(std::string_view name, const Scope& scope, const Card& card) {
-  const std::size_t count = circuit.nodes.size();
-  const Node sensed = node(name, scope);
-  if (sensed == count) sensed_.emplace_back(sensed, card);
-  return sensed;
-}
-
 Node Assembly::node_named(std::string full_name) {
   const auto next = static_cast<Node>(circuit.nodes.size());
   const Node node =
@@ -127,24 +120,6 @@ void Assembly::resolve_coupling(Element& coupling, std::span<const ElementId> ta
   }
 }
 
-void Assembly::check_sensed_nodes() {
-  if (sensed_.empty() || diagnostics.has_errors()) return;
-  std::vector<bool> connected(circuit.nodes.size());
-  for (const Element& element : circuit.elements) {
-    for (const Node node : element.nodes) connected[node] = true;
-  }
-  for (const Device& device : large_signal.devices) {
-    for (const Node node : device.nodes) connected[node] = true;
-  }
-  for (const auto& [node, card] : sensed_) {
-    if (connected[node]) continue;
-    std::vector<std::string> known = circuit.nodes;
-    known[node].clear();
-    diagnostics.error(card, fmt::format("nothing connects to the node {}{}", circuit.nodes[node],
-                                        suggestion(circuit.nodes[node], known)));
-  }
-}
-
 void Assembly::resolve() {
   std::vector<ElementId> targets(references_.size(), no_element);
   for (std::size_t k = 0; k < targets.size(); ++k) {
@@ -158,7 +133,6 @@ void Assembly::resolve() {
     if (element.kind == Kind::coupling) resolve_coupling(element, targets);
   }
   for (Signal& signal : large_signal.signals) resolve_control(signal.sensed);
-  check_sensed_nodes();
 }
 
 void Assembly::needs_bias(Location where) {

@@ -28,8 +28,6 @@ class Assembly {
 
   /// The node that a name stands for within an instance. It is made if it is new.
   Node node(std::string_view name, const Scope& scope);
-  /// The same, for a node that is only sensed: something else must connect to it.
-  Node sensed_node(std::string_view name, const Scope& scope, const Card& card);
   Node node_named(std::string full_name);
   std::optional<Node> find_node(std::string_view full_name) const;
 
@@ -69,7 +67,6 @@ class Assembly {
   void take_name(std::string_view name, std::uint32_t place);
   ElementId look_up(const Reference& reference) const;
   void resolve_coupling(Element& coupling, std::span<const ElementId> targets);
-  void check_sensed_nodes();
 
   NameTable nodes_;
   /// A place is an ElementId, or `first_claim` plus an index into `claims_`.
@@ -78,8 +75,6 @@ class Assembly {
   NameMap<bool, std::string> refused_;
   std::vector<Reference> references_;
   std::map<ElementId, ElementId> windings_;
-  /// Nodes that were first met as something sensed.
-  std::vector<std::pair<Node, Card>> sensed_;
 };
 
 /// A card's first word without what only marks its kind: LTspice's R§Rload is Rload and its X§U1 is

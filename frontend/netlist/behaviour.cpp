@@ -135,8 +135,8 @@ void read_switch(Part& part) {
   const Node b = part.node();
   Value control = ir::no_value;
   if (part.letter == 's') {
-    const Node positive = part.sensed_node();
-    control = part.sense({.positive = positive, .negative = part.sensed_node()});
+    const Node positive = part.node();
+    control = part.sense({.positive = positive, .negative = part.node()});
   } else {
     control = part.current(part.cursor.word());
   }

@@ -52,8 +52,8 @@ class ControlledSource {
 
   Control read_control() {
     if (senses_voltage_) {
-      const Node positive = part_.sensed_node();
-      return {.positive = positive, .negative = part_.sensed_node()};
+      const Node positive = part_.node();
+      return {.positive = positive, .negative = part_.node()};
     }
     const std::string_view element = cursor_.word();
     if (element.empty()) fail("the controlling element is missing");

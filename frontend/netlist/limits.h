@@ -24,7 +24,7 @@ constexpr std::size_t operations = 16'000'000;
 /// Of all hierarchical names together.
 constexpr std::size_t name_bytes = std::size_t{256} << 20;
 /// On one element or model.
-constexpr std::size_t settings = 5000;
+constexpr std::size_t settings = 2000;
 constexpr std::size_t errors = 50;
 
 }  // namespace jomega::netlist::limits

@@ -90,12 +90,6 @@ Node Part::node() {
   return assembly.node(word, scope);
 }
 
-Node Part::sensed_node() {
-  const std::string_view word = cursor.at_assignment() ? "" : cursor.word();
-  if (word.empty()) fail("a controlling node is missing");
-  return assembly.sensed_node(word, scope, card);
-}
-
 Node Part::inner_node(std::string_view suffix) { return assembly.node_named(member(suffix)); }
 
 Value Part::evaluate(const Expression& expression) {
@@ -264,8 +258,8 @@ Value Part::sense(const Control& control) {
 }
 
 Value Part::voltage(std::string_view positive, std::string_view negative) {
-  const Node high = assembly.sensed_node(positive, scope, card);
-  const Node low = negative.empty() ? ground : assembly.sensed_node(negative, scope, card);
+  const Node high = assembly.node(positive, scope);
+  const Node low = negative.empty() ? ground : assembly.node(negative, scope);
   return high == low ? values.constant(0.0) : sense({.positive = high, .negative = low});
 }
 

@@ -56,7 +56,6 @@ class Part final : public Sensors {
   std::vector<Signal> signals;
 
   Node node();
-  Node sensed_node();
   /// A node within the part: "L1.1".
   Node inner_node(std::string_view suffix);
   std::string member(std::string_view suffix) const { return name + "." + std::string(suffix); }

@@ -25,7 +25,7 @@ TEST_CASE("a bad card is refused with its cause") {
       {"V1 a 0 ACC 1", "not expected"},
       {"V1 a 0 AC 1,5", "'1,5'"},
       {"F1 a 0 R11 2", "'R1'"},
-      {"E1 a 0 nowhere 0 2", "nothing connects to the node nowhere"},
+      {"E1 a 0 b", "a node is missing"},
       {"E1 b 0 CHEBYSHEV {v(a)} = LP 1 2 3 4", "CHEBYSHEV"},
       {"U1 a b 0 m", "U cards"},
       {"K1 R1 R1 0.5", "not a plain inductor"},
