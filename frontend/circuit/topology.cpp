@@ -6,6 +6,7 @@
 
 #include "support/disjoint_sets.h"
 #include "support/fail.h"
+#include "support/names.h"
 
 namespace jomega {
 namespace {
@@ -185,7 +186,10 @@ void check_cuts(const Circuit& circuit, std::span<const Response> responses,
   }
   for (Node node = 1; node < circuit.nodes.size(); ++node) {
     if (graphs.currents.find(node) != ground) {
-      refuse_node(circuit, node, "is sensed, but has no path to ground");
+      std::vector<std::string> others = circuit.nodes;
+      others[node].clear();
+      refuse_node(circuit, node,
+                  "is sensed, but has no path to ground" + suggestion(circuit.nodes[node], others));
     }
     if (graphs.voltages.find(node) != ground) {
       refuse_node(circuit, node, "is driven, but no load or feedback sets its voltage");

@@ -1,5 +1,7 @@
 #include "frontend/netlist/assembly.h"
 
+#include <utility>
+
 #include "frontend/netlist/encoding.h"
 #include "frontend/netlist/limits.h"
 
@@ -83,11 +85,28 @@ ElementId Assembly::refer(std::string_view name, const Scope& scope, const Card&
   return static_cast<ElementId>(references_.size() - 1);
 }
 
-ElementId Assembly::look_up(const Reference& reference) const {
+ElementId Assembly::diode_ammeter(const std::string& name) {
+  for (Device& device : large_signal.devices) {
+    if (device.letter != 'd' || !same_name(device.name, name)) continue;
+    const std::string own = device.name + ".i";
+    if (find_element(own) != no_element) return find_element(own);
+    const Node anode = std::exchange(device.nodes[0], node_named(own));
+    return add({.kind = Kind::voltage_source,
+                .name = own,
+                .nodes = {anode, device.nodes[0]},
+                .value = values.constant(0.0),
+                .instance = device.instance,
+                .where = device.where});
+  }
+  return no_element;
+}
+
+ElementId Assembly::look_up(const Reference& reference) {
   const std::string name = element_name(reference.name);
   for (const std::string& full : {reference.prefix + name, name}) {
-    const ElementId id = find_owner(full);
+    ElementId id = find_owner(full);
     if (id == NameTable::absent) continue;
+    if (id >= first_claim) id = diode_ammeter(full);
     if (id >= first_claim || circuit.elements[id].kind == Kind::coupling ||
         circuit.elements[id].kind >= Kind::lossless_line) {
       fail("{} has no one current to sense; put a source of 0 V in series", name);

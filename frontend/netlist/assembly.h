@@ -65,7 +65,9 @@ class Assembly {
   std::string_view owner_name(std::uint32_t place) const;
   std::uint32_t find_owner(std::string_view full_name) const;
   void take_name(std::string_view name, std::uint32_t place);
-  ElementId look_up(const Reference& reference) const;
+  ElementId look_up(const Reference& reference);
+  /// Puts an ammeter before a diode whose current is sensed; no_element for any other part.
+  ElementId diode_ammeter(const std::string& name);
   void resolve_coupling(Element& coupling, std::span<const ElementId> targets);
 
   NameTable nodes_;

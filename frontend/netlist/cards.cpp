@@ -188,6 +188,7 @@ class Reader {
     }
     if (!path && !library) fail("cannot find the file {}", section.empty() ? name : whole);
     if (!path) {
+      if (section.find_first_of("./\\") != section.npos) name = whole;
       result_.missing_libraries.emplace_back(name);
       return diagnostics_.warn(card, fmt::format("cannot find the library {}", name));
     }

@@ -31,7 +31,7 @@ class ControlledSource {
     }
     if (cursor_.take("laplace")) read_laplace();
     formula = values_.mul(formula, read_multiplier());
-    add_behaviour(part_, kind_, a_, b_, formula, filter_);
+    add_behaviour(part_, kind_, a_, b_, bounded(formula), filter_);
   }
 
  private:
@@ -157,9 +157,18 @@ class ControlledSource {
     Settings own = part_.settings();
     const Value copies = part_.setting(own, "m", 1.0);
     const Value scale = part_.setting(own, "scale", 1.0);
+    least_ = part_.setting(own, "min");
+    most_ = part_.setting(own, "max");
     own.ignore({"ic", "window", "nfft", "mtol"});
     own.refuse_the_rest();
     return kind_ == Kind::controlled_current ? values_.mul(copies, scale) : scale;
+  }
+
+  /// HSPICE's MIN= and MAX=.
+  Value bounded(Value output) {
+    if (least_ != ir::no_value) output = apply_function(values_, "max", std::array{output, least_});
+    if (most_ != ir::no_value) output = apply_function(values_, "min", std::array{output, most_});
+    return output;
   }
 
   void add_linear(Control control) {
@@ -173,8 +182,10 @@ class ControlledSource {
     }
     if (cursor_.take("laplace")) read_laplace();
     gain = values_.mul(gain, read_multiplier());
-    if (values_.depends(gain, Values::on_signal)) {
-      return add_behaviour(part_, kind_, a_, b_, values_.mul(gain, sense(control)), filter_);
+    if (values_.depends(gain, Values::on_signal) || least_ != ir::no_value ||
+        most_ != ir::no_value) {
+      return add_behaviour(part_, kind_, a_, b_, bounded(values_.mul(gain, sense(control))),
+                           filter_);
     }
     // Currents are those of all the instance's copies together.
     if (part_.letter == 'g') gain = values_.mul(gain, part_.scope.copies);
@@ -189,6 +200,8 @@ class ControlledSource {
   Kind kind_;
   bool senses_voltage_;
   Value filter_;
+  Value least_ = ir::no_value;
+  Value most_ = ir::no_value;
   Node a_ = ground;
   Node b_ = ground;
 };

@@ -76,7 +76,7 @@ bool Cursor::at_assignment() const {
 bool Cursor::at_number() const { return parse_number(peek_word()).has_value(); }
 
 void Cursor::skip() {
-  if (!word().empty()) return;
+  if (peek() != '"' && !word().empty()) return;
   at_ = past(is_separator);
   if (at_ == text_.size()) return;
   const char sign = text_[at_];

@@ -29,7 +29,7 @@ class Cursor {
   /// Whether `name =` comes next.
   bool at_assignment() const;
   bool at_number() const;
-  /// Moves past the next word, braced text or sign.
+  /// Moves past the next word or sign, or text in braces or quotes.
   void skip();
 
   /// A value that stands alone, so that a comma within it is a mistaken decimal point.

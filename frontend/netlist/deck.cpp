@@ -34,9 +34,11 @@ bool is_conditional(std::string_view directive) {
 }
 
 bool take_parameter_mark(Cursor& cursor) {
+  const std::string_view word = cursor.peek_word();
   for (const std::string_view mark : {"params:", "param:"}) {
-    if (!begins_with(cursor.rest(), mark)) continue;
-    cursor = Cursor(cursor.rest().substr(mark.size()));
+    if (!begins_with(word, mark)) continue;
+    const std::string_view rest = cursor.rest();
+    cursor = Cursor(rest.substr(word.data() - rest.data() + mark.size()));
     return true;
   }
   return false;
@@ -49,9 +51,21 @@ std::vector<std::string_view> read_names(Cursor& cursor) {
     const std::string_view name = cursor.word();
     if (name.empty()) fail("a name is due in place of '{}'", cursor.rest());
     if (is_one_of(name, {"optional:", "text:"})) fail("{} is not supported", name);
-    names.push_back(name);
+    if (name != "/") names.push_back(name);  // CDL has it before the subcircuit's name
   }
   return names;
+}
+
+/// Moves past text in double quotes that is no formula, such as the name of a file.
+bool skip_string(Cursor& cursor) {
+  if (cursor.peek() != '"') return false;
+  try {
+    Cursor(cursor).value();
+    return false;
+  } catch (const Error&) {
+    cursor.skip();
+    return true;
+  }
 }
 
 /// "nch" for the bin "nch.3"; nothing for any other name.
@@ -248,10 +262,10 @@ std::vector<Assignment> read_assignments(Cursor& cursor, const Card& card) {
       fail("name=value is due in place of '{}'", rest);
     }
     // LTspice allows `.param name value`.
-    if (!cursor.take('=') && (!assignments.empty() || cursor.done())) {
+    if (!cursor.take('=') && cursor.done()) {
       fail("name=value is due in place of '{}'", rest);
     }
-    assignments.push_back({name, cursor.value(Extent::longest), card});
+    if (!skip_string(cursor)) assignments.push_back({name, cursor.value(Extent::longest), card});
   }
   return assignments;
 }

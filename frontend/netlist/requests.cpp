@@ -116,7 +116,7 @@ Frequencies read_frequencies(Part& part) {
   for (int k = 0; k < 3; ++k) {
     // As it is written, where it can be, so that a message can speak of its suffix.
     const std::string_view written = cursor.at_number() ? cursor.peek_word() : "";
-    const double number = decided(part, cursor.value());
+    const double number = decided(part, cursor.item());
     words += written.empty() ? fmt::format(" {}", number) : fmt::format(" {}", written);
     if (written.ends_with("MHz")) part.warn("MHz is millihertz in SPICE; megahertz is MEG");
   }

@@ -103,6 +103,7 @@ Value Formulas::resolve(std::string_view name, const Frame& frame) {
     if (binding && !binding->evaluating) return bound_value(*binding, *frame.callee);
   }
   if (same_name(name, "pi")) return values_.constant(std::numbers::pi);
+  if (same_name(name, "e")) return values_.constant(std::numbers::e);
   if (is_one_of(name, {"temp", "temper"})) return temperature_;
   if (same_name(name, "time")) return values_.constant(0.0);
   if (same_name(name, "hertz")) return hertz(values_);

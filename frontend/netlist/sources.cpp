@@ -44,6 +44,7 @@ class Source {
   void read() {
     const Node a = part_.node();
     const Node b = part_.node();
+    if (cursor_.rest().starts_with("\"\"")) cursor_.skip();  // LTspice's empty value
     if (at_value()) dc_ = value();
     while (!cursor_.done()) read_clause();
     if (const auto set = values_.setting(part_.name)) magnitude_ = values_.constant(*set);
@@ -74,6 +75,9 @@ class Source {
     if (is_scale_factor(word) && !part_.scope.defines(word)) {
       fail("'{}' must follow its number without a blank", word);
     }
+    const bool glued =
+        (begins_with(word, "ac") || begins_with(word, "dc")) && parse_number(word.substr(2));
+    if (glued && !part_.scope.defines(word)) fail("'{}' needs a blank before its number", word);
     if (is_one_of(word, {"table", "tbl"})) fail("a source with a table is not supported");
     return part_.evaluate(cursor_.value());
   }
@@ -130,6 +134,11 @@ class Source {
     cursor_.take('=');
     std::vector<Value> numbers;
     bool understood = true;
+    while (cursor_.take("time_scale_factor") || cursor_.take("value_scale_factor")) {
+      cursor_.take('=');
+      cursor_.item();
+      understood = false;
+    }
     while (at_value()) {
       if (is_one_of(cursor_.peek_word(), {"file", "repeat", "for", "forever", "endrepeat", "r"}) ||
           cursor_.peek() == '"') {

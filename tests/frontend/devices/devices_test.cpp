@@ -99,6 +99,8 @@ TEST_CASE("nonlinear sources and switches become their derivatives") {
   check_against_ngspice(stage + "W1 g out Vs m\n.model m csw it=1 roff=9k", "W1");
   const std::string input = "V1 a 0 SIN(2 1 1k) AC 1\n";
   check_response(input + "E1 out 0 POLY(1) a 0 0 1 3 5", 1 + 3 * 4 + 5 * 12);
+  check_response(input + "E1 b 0 a 0 10 MAX=5\nE2 out b a 0 2 MIN=-5 MAX=5", 2);
+  check_response(diode + "H1 b 0 D1 1", response(diode, "i(R1)"), "v(b)");
   check_response(input + "E1 out 0 TABLE {v(a)} = (0,0) (1,1) (3,9)", 4);
   check_response(input + "E1 b 0 a 0 laplace=3/(1+s)\nB1 out 0 V=v(b)**2",
                  12.0 * 3.0 / (1.0 + test_s));

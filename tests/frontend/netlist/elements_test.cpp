@@ -19,6 +19,7 @@ TEST_CASE("parasitics keep the part's current under its name") {
   check_response(drive + "L1 out 0 1m Rser=2", s * 1e-3 + 7.0, "v(out)", {{"L1.Rser", 7}});
   check_response(drive + "C1 out 0 1u Rser=2 Lser=1m Rpar=500 m=2",
                  parallel(1.0 / (s * 1e-6) + 2.0 + s * 1e-3, 500) / 2.0);
+  check_response(drive + "C1 out 0 1u V=50 Rser=0 mfg=\"Some Maker\"", 1.0 / (s * 1e-6));
   const std::string source = "V1 out 0 AC 1 Rser=50 Cpar=1u\nR1 out 0 100";
   const Complex load = parallel(100, 1.0 / (s * 1e-6));
   check_response(source, load / (load + 50.0));
@@ -48,9 +49,10 @@ TEST_CASE("K couples every pair, also of windings with parasitics") {
 }
 
 TEST_CASE("every way to write a source") {
-  for (const char* words : {"AC 2 90", "5 AC 2 90", "DC 5 SIN(0 1 1k) AC 2 -270", "dc=0 ac=2,90",
-                            "AC(2 90) PULSE 0 5 0 1u", "PWL(0,0 1m,1) r=0 ac {1+1} 90",
-                            "acmag=2 acphase=90", "AC -2 270 DISTOF1 1"}) {
+  for (const char* words :
+       {"AC 2 90", "5 AC 2 90", "DC 5 SIN(0 1 1k) AC 2 -270", "dc=0 ac=2,90",
+        "AC(2 90) PULSE 0 5 0 1u", "PWL(0,0 1m,1) r=0 ac {1+1} 90", "acmag=2 acphase=90",
+        "\"\" AC 2 90", "AC 2 90 PWL TIME_SCALE_FACTOR=2 (0,0) (1,1)", "AC -2 270 DISTOF1 1"}) {
     CHECK(response("R1 out 0 1\nV1 out 0 " + std::string(words)) == Complex(0, 2));
   }
   check_response("R1 out 0 1\nV1 out 0 AC", 1);
@@ -149,6 +151,7 @@ TEST_CASE("a deck's sweep") {
   const std::vector<double> due{1, 10, 100};
   CHECK(points(".param top=100\n.AC DEC 1 1Hz {top}") == due);
   CHECK(points(".ac list 1 10 100") == due);
+  CHECK(points(".ac dec,1,1,100") == due);
   CHECK(points(".control\nshell false\nac dec 1 1 100\n.endc") == due);
   check_warning(inputs + ".step param r 1 2 1", "not stepped");
   check_warning(inputs + ".control\nalter Ra=5\n.endc", "never run");

@@ -57,6 +57,7 @@ TEST_CASE("operators and functions, on numbers and on parameters") {
 
 TEST_CASE("parameters come in any order and spelling") {
   check_response(drive + "R1 out 0 a\n.param a = b + c * 2 b='c'\n+ c={ d }\n.param d 5", 15);
+  check_response(drive + ".param a 1 b 2 file=\"my data.txt\"\nR1 out 0 \"a + b\"", 3);
   check_response(drive + ".param g(a,b)='a-b'\n.func h()=3\nR1 out 0 R=g(h(), 1) m=2", 1);
 }
 
@@ -86,6 +87,7 @@ TEST_CASE("the parameters of subcircuits") {
   check_response(drive + block + "X1 out 0 r", 10, "v(out)", {{"x1.R", 5}});
   check_response(drive + ".param r=3\n.subckt s a r={r}\nR1 a 0 r\n.ends\nX1 out s", 3);
   check_response(drive + ".subckt s a\nR1 a 0 {w*l}\n.ends\nX1 out s w=2 l={3*w}", 12);
+  check_response(drive + ".subckt s (a b) params:r=1\nR1 a b r\n.ends\nX1 (out 0) / s (r=4)", 4);
   check_warning(drive + ".subckt s a res=1\nR1 a 0 res\n.ends\nX1 out s rez=5",
                 "did you mean 'res'");
 }

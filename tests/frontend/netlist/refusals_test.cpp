@@ -23,6 +23,7 @@ TEST_CASE("a bad card is refused with its cause") {
       {"r1 a 0 1", "already taken at deck.cir:2"},
       {"C1 a 0 Q=x*x", "Q= is not supported"},
       {"V1 a 0 ACC 1", "not expected"},
+      {"V1 a 0 AC1", "needs a blank"},
       {"V1 a 0 AC 1,5", "'1,5'"},
       {"F1 a 0 R11 2", "'R1'"},
       {"E1 a 0 b", "a node is missing"},
