@@ -209,9 +209,10 @@ Value apply_function(Values& values, std::string_view name, std::span<const Valu
     fail("{}() cannot take {} argument{}", name, arguments.size(),
          arguments.size() == 1 ? "" : "s");
   }
-  std::vector<Term> terms;
-  terms.reserve(arguments.size());
-  for (const Value argument : arguments) terms.push_back({&values, argument});
+  std::array<Term, 4> few{};
+  std::vector<Term> many(arguments.size() > few.size() ? arguments.size() : 0);
+  const std::span<Term> terms(many.empty() ? few.data() : many.data(), arguments.size());
+  for (std::size_t k = 0; k < terms.size(); ++k) terms[k] = {&values, arguments[k]};
   return builtin.body(terms).value;
 }
 

@@ -2,6 +2,7 @@
 
 #include "frontend/netlist/building_block.h"
 #include "frontend/netlist/flatten.h"
+#include "frontend/netlist/limits.h"
 #include "frontend/netlist/requests.h"
 
 namespace jomega::netlist {
@@ -20,6 +21,7 @@ std::vector<CardError> declare_parameters(Assembly& assembly, Scope& top) {
   });
   std::vector<CardError> errors;
   for (const Assignment* parameter : own) {
+    if (errors.size() == limits::errors) break;
     assembly.values.start_card();
     assembly.diagnostics.guard(parameter->card, [&] {
       try {

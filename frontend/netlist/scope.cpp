@@ -70,6 +70,7 @@ Value Formulas::run(const Expression& expression, const Frame& frame) {
   }
   const Descent descent(depth_);
   std::vector<Value> stack;
+  stack.reserve(expression.steps.size());
   for (const Expression::Step& step : expression.steps) {
     Sensors* const sensors = frame.context.sensors;
     if (step.kind >= Kind::voltage && !sensors) fail("v() and i() cannot stand in this value");
@@ -117,6 +118,7 @@ Value Formulas::call(std::string_view name, std::span<const Value> arguments, co
     if (across != ir::no_value) return across;
   }
   for (Scope* scope = frame.context.scope; scope && starts_name(name[0]); scope = scope->caller) {
+    if (scope->definition->functions.empty()) continue;
     const auto found = scope->definition->functions.find(name);
     if (found == scope->definition->functions.end()) continue;
     const Function& function = found->second;
