@@ -38,7 +38,8 @@ Value Builder::s() {
 }
 
 Value Builder::append(Op op, Value a, Value b, Value c) {
-  Instruction instruction{op, Type::real, section_, {a, b, c}};
+  Instruction instruction{
+      op, Type::real, section_, {a, arity(op) > 1 ? b : 0, arity(op) > 2 ? c : 0}};
   instruction.type = result_type(program_, op, instruction.operands());
   program_.code.push_back(instruction);
   return program_.size() - 1;

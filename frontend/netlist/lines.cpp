@@ -97,7 +97,11 @@ void require_netlist(std::string_view text) {
                                    format.name));
     }
   }
-  if (text.find('\0') != text.npos) throw FatalError("this is a binary file, not a netlist");
+  if (const std::size_t zero = text.find('\0'); zero != text.npos) {
+    throw FatalError(
+        fmt::format("line {} holds a NUL byte, so this is a binary or damaged file, not a netlist",
+                    1 + std::count(text.begin(), text.begin() + zero, '\n')));
+  }
 }
 
 bool looks_like_element(std::string_view line) {

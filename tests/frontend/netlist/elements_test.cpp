@@ -97,6 +97,15 @@ TEST_CASE("every way to write a controlled source") {
   check_response("V1 table 0 AC 1\nE1 out 0 table 0 5", 5);
 }
 
+TEST_CASE("the analysis of a table leaves no stray operands") {
+  Circuit circuit = circuit_of(inputs + "E1 out 0 FREQ {V(a)} = (10,0,0) (1meg,-40,-180)");
+  const std::vector<Response> responses =
+      parse_responses(circuit, std::vector<std::string>{"v(out)"});
+  const ir::Program program = analyse(circuit, responses).sequence.program;
+  for (const ir::Instruction& instruction : program.code)
+    CHECK(instruction.args[2] < program.size());
+}
+
 TEST_CASE("lines, as ngspice has them") {
   const std::string ends = "V1 in 0 AC 1\nR1 in a 30\nR2 out 0 200\n";
   for (const char* line : {"T1 a 0 out 0 Z0=50 TD=30u", "T1 a 0 out 0 ZO=50 F=10k NL=0.3",
