@@ -226,7 +226,7 @@ Table order_by_search(const Graph& graph, Search search) {
   // never goes through it.
   Indices starts(graph.node_count - 1);
   std::iota(starts.begin(), starts.end(), 1U);
-  std::ranges::stable_sort(starts, {}, [&](Index node) { return writer.incident(node).size(); });
+  std::ranges::sort(starts, {}, [&](Index n) { return std::pair(writer.incident(n).size(), n); });
   for (const Index start : starts) {
     std::deque<Index>& pending = writer.reached;
     for (pending.push_back(start); !pending.empty();) {

@@ -77,7 +77,8 @@ void find_tree(Graph& graph) {
   for (Index node = 0; node < graph.node_count; ++node) {
     if (!queued[node]) rest.push_back(node);
   }
-  std::ranges::stable_sort(rest, std::greater{}, [&](Index n) { return incident[n].size(); });
+  std::ranges::sort(rest, std::greater{},
+                    [&](Index n) { return std::pair(incident[n].size(), none - n); });
   for (const Index node : rest) grow(node);
 }
 

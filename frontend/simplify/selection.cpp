@@ -74,7 +74,9 @@ class Search {
       if (outcome.error == infinity || !junctions_->allows(outcome.step)) continue;
       ranking_.push_back({outcome.step, outcome.error});
     }
-    std::ranges::stable_sort(ranking_, {}, &Removal::error);
+    std::ranges::sort(ranking_, {}, [](const Removal& removal) {
+      return std::pair(removal.error, removal.step.index());
+    });
   }
 
   std::optional<Outcome> choose() {

@@ -38,7 +38,7 @@ std::vector<std::size_t> highest_peaks(std::span<const double> heights, std::siz
     const bool rises = k == 0 || heights[k] > heights[k - 1];
     if (rises && (k + 1 == heights.size() || heights[k] >= heights[k + 1])) peaks.push_back(k);
   }
-  std::ranges::stable_sort(peaks, std::greater{}, [&](std::size_t k) { return heights[k]; });
+  std::ranges::sort(peaks, {}, [&](std::size_t k) { return std::pair(-heights[k], k); });
   peaks.resize(std::min(most, peaks.size()));
   return peaks;
 }
@@ -92,7 +92,7 @@ void measure_errors(Comparison& comparison, Measure measure) {
   const std::size_t points = comparison.hertz.size(), outputs = comparison.original.size() / points;
   std::vector<std::size_t> order(points);
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t k) { return comparison.hertz[k]; });
+  std::ranges::sort(order, {}, [&](std::size_t k) { return comparison.hertz[k]; });
   Comparison sorted;
   for (const std::size_t k : order) {
     sorted.hertz.push_back(comparison.hertz[k]);
@@ -123,6 +123,7 @@ std::vector<std::size_t> Comparison::peaks(std::size_t most) const {
 std::vector<double> sample_frequencies(const Frequencies& sweep, std::size_t most) {
   std::vector<double> hertz;
   const std::size_t count = std::min(most, sweep.size());
+  hertz.reserve(count + 2);
   // A list may be in any order, so its ends are looked for.
   double low = sweep[0], high = sweep[sweep.size() - 1];
   for (std::size_t k = 0; k < std::min<std::size_t>(sweep.size(), 1'000'000); ++k) {

@@ -33,6 +33,7 @@ std::vector<Complex> solve_densely(const Network& network, std::span<const doubl
   const Equations equations = stamp_circuit(network.circuit, network.responses);
   const std::size_t size = equations.rows.size() - equations.probes.size();
   std::vector<std::size_t> place;
+  place.reserve(equations.columns.size());
   std::size_t unknowns = 0;
   for (const Column& column : equations.columns) {
     place.push_back(column.is_unknown() ? unknowns++ : size);
