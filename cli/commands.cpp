@@ -5,6 +5,7 @@ namespace jomega::cli {
 // Each is defined in the file of its name.
 Command sweep_command();
 Command soe_command();
+Command emit_command();
 Command ports_command();
 Command exact_command();
 Command poles_command();
@@ -13,8 +14,8 @@ Command simplify_command();
 
 std::vector<Command> all_commands() {
   return {
-      sweep_command(), soe_command(),       ports_command(),    exact_command(),
-      poles_command(), linearize_command(), simplify_command(),
+      sweep_command(), soe_command(),   emit_command(),      ports_command(),
+      exact_command(), poles_command(), linearize_command(), simplify_command(),
   };
 }
 

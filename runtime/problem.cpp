@@ -136,6 +136,10 @@ std::vector<Parameter> list_parameters(const Problem& problem) {
   return list;
 }
 
+bool has_values(const Problem& problem, std::span<const double> values) {
+  return std::ranges::none_of(missing_values(problem, values), std::identity());
+}
+
 void require_values(const Problem& problem, std::span<const double> values) {
   if (std::ranges::none_of(values, [](double value) { return std::isnan(value); })) return;
   constexpr std::size_t most_shown = 25;

@@ -32,6 +32,9 @@ Circuit load_circuit(const std::string& path, const Options& options,
 /// The problem's parameters as users see them: derived ones marked, and with their values.
 std::vector<Parameter> list_parameters(const Problem& problem);
 
+/// Whether `values` has a number for every free symbol that the circuit reads.
+bool has_values(const Problem& problem, std::span<const double> values);
+
 /// Refuses, by name and line, a free symbol that the circuit reads and `values` leaves NaN.
 void require_values(const Problem& problem, std::span<const double> values);
 

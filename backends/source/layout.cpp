@@ -1,0 +1,141 @@
+#include "backends/source/layout.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <unordered_set>
+
+#include "backends/kernel.h"
+#include "jomega/text.h"
+
+namespace jomega::backends {
+namespace {
+
+using ir::Op;
+
+/// Fortran's limit, and all that C99 promises to tell apart.
+constexpr std::size_t longest_name = 63;
+
+std::string remark_on(const SourceModel::Parameter& parameter) {
+  const std::string name = comment_text(parameter.name, 40);
+  if (std::isnan(parameter.value))
+    return name + (parameter.derived ? ": by its formula, until it is set" : ": must be set");
+  return fmt::format("{} = {}{}", name, exact_digits(parameter.value),
+                     parameter.derived ? " by its formula, until it is set" : "");
+}
+
+/// p_R1 is a parameter as it was set, v_R1 what its formula makes of that, and inv_R1 a reciprocal.
+std::vector<std::string> name_known_values(const SourceModel& model,
+                                           std::span<const std::string> identifiers) {
+  const ir::Program& prepare = model.prepare.program;
+  const auto parameter_at = [&](ir::Value v) -> const std::string* {
+    if (prepare[v].op == Op::given_or) v = prepare[v].args[0];
+    return prepare[v].op == Op::parameter ? &identifiers[prepare[v].index()] : nullptr;
+  };
+  std::vector<std::string> names;
+  std::unordered_set<std::string> taken;
+  const auto add = [&](std::string_view kind, const std::string* parameter) {
+    const std::string name = parameter ? fmt::format("{}_{}", kind, *parameter) : "";
+    const bool fit = parameter && kind != model.name && name.size() <= 32;
+    names.push_back(fit && taken.insert(name).second ? name : fmt::format("c{}", names.size()));
+  };
+  for (const std::string& identifier : identifiers) add("p", &identifier);
+  for (const ir::Output& output : prepare.outputs) {
+    const ir::Instruction& instruction = prepare[output.value];
+    if (instruction.op == Op::div && prepare.is_constant(instruction.args[0], 1)) {
+      add("inv", parameter_at(instruction.args[1]));
+    } else {
+      add("v", parameter_at(output.value));
+    }
+  }
+  return names;
+}
+
+Frame prepare_frame(const SourceModel& model) {
+  Frame frame{.is_prepare = true};
+  for (std::size_t k = 0; k < model.prepare.program.outputs.size(); ++k)
+    frame.outputs.push_back(static_cast<std::uint32_t>(model.parameters.size() + k));
+  return frame;
+}
+
+Frame kernel_frame(const ir::Program& program, std::uint32_t doubt_row) {
+  Frame frame{.outputs = output_rows(program)};
+  frame.first_free_row = doubt_row + frame.outputs.back();
+  frame.outputs.pop_back();
+  for (std::uint32_t& row : frame.outputs) row += doubt_row + 1;
+  frame.outputs.back() = doubt_row;
+  return frame;
+}
+
+/// More lanes share the cost of each loop and each step, until the rows outgrow the cache.
+std::size_t choose_lanes(std::size_t rows) {
+  return rows <= 2048 ? 32 : rows <= 4096 ? 16 : 8;
+}
+
+void describe(const SourceModel& model, const Dialect& dialect, Fields& fields) {
+  fields["title"] = comment_text(model.title.empty() ? model.name : model.title, 94);
+  fields["origin"] = comment_text(model.origin, 94);
+  fields["parameter_count"] = std::to_string(model.parameters.size());
+  fields["output_count"] = std::to_string(model.outputs.size());
+  if (!model.region) return;
+  fields["reach"] = dialect.number(model.region->reach);
+  fields["lowest"] = dialect.number(model.region->lowest_hertz);
+  fields["highest"] = dialect.number(model.region->highest_hertz);
+}
+
+/// Returns the parameters' identifiers, without a prefix.
+std::vector<std::string> name_indices(const SourceModel& model, SourceLayout& layout) {
+  const std::size_t room = longest_name - model.name.size() - 3;
+  std::vector<std::string> names;
+  names.reserve(model.parameters.size());
+  for (const SourceModel::Parameter& parameter : model.parameters) names.push_back(parameter.name);
+  names = distinct_identifiers(names, room);
+  for (std::size_t k = 0; k < names.size(); ++k)
+    layout.parameters.push_back({model.name + "_p_" + names[k], remark_on(model.parameters[k])});
+  const std::vector<std::string> outputs = distinct_identifiers(model.outputs, room);
+  for (std::size_t k = 0; k < outputs.size(); ++k)
+    layout.outputs.push_back({model.name + "_o_" + outputs[k], comment_text(model.outputs[k], 80)});
+  return names;
+}
+
+}  // namespace
+
+SourceLayout lay_out(const SourceModel& model, const Dialect& dialect) {
+  SourceLayout layout;
+  const std::vector<std::string> known = name_known_values(model, name_indices(model, layout));
+  const std::uint32_t doubt_row =
+      (model.gradient ? *model.gradient : model.general).program.input_count;
+  std::uint32_t rows = 0;
+  const auto add = [&](const SourceProgram& source, const char* name, const char* purpose) {
+    Routine routine{name, purpose, &source == &model.prepare};
+    const Frame frame =
+        routine.is_prepare ? prepare_frame(model) : kernel_frame(source.program, doubt_row);
+    if (source.as_table) {
+      Table table = write_table(source.program, frame, dialect, layout.loop);
+      rows = std::max(rows, table.row_count);
+      routine.table = std::move(table.steps);
+    } else {
+      StraightCode code = write_straight(source.program, frame, known, dialect, model.loop_length);
+      rows = std::max(rows, code.row_count);
+      routine.functions = std::move(code.functions);
+    }
+    layout.routines.push_back(std::move(routine));
+  };
+  add(model.prepare, "prepare", "All that does not depend on s.");
+  if (model.axis) add(*model.axis, "axis", "The outputs and their doubt, at s = j omega.");
+  add(model.general, "general", "The outputs and their doubt, at s = sigma + j omega.");
+  if (model.jacobian) add(*model.jacobian, "jacobian", "The outputs and their derivatives.");
+  if (model.gradient) add(*model.gradient, "gradient", "The outputs and a weighted derivative.");
+
+  const std::size_t lanes = choose_lanes(rows);
+  describe(model, dialect, layout.fields);
+  layout.fields["known_count"] = std::to_string(known.size());
+  layout.fields["lanes"] = std::to_string(lanes);
+  layout.fields["row_count"] = std::to_string(rows);
+  layout.fields["doubt_row"] = std::to_string(doubt_row);
+  layout.fields["kilobytes"] = std::to_string((rows * lanes + known.size()) * 8 / 1000 + 1);
+  return layout;
+}
+
+}  // namespace jomega::backends

@@ -1,0 +1,183 @@
+// Generated code cannot repair a point or choose new pivots, so both what it checks and the order
+// of its pivots are settled here.
+
+#include "runtime/emit/source.h"
+
+#include <algorithm>
+
+#include "backends/c/c.h"
+#include "backends/fortran/fortran.h"
+#include "backends/source/text.h"
+#include "jomega/text.h"
+#include "passes/differentiate.h"
+#include "runtime/emit/link.h"
+#include "runtime/results/rows.h"
+#include "runtime/survey.h"
+#include "runtime/worker.h"
+#include "support/fail.h"
+
+namespace jomega {
+namespace {
+
+using backends::SourceModel;
+using backends::SourceProgram;
+using passes::Derivatives;
+using passes::Guard;
+
+/// Real operations up to which code is straight-line: the sweep's kernel, and each of the others.
+constexpr double most_in_sweep = 30'000;
+constexpr double most_elsewhere = 8'000;
+
+/// For a deck with no sweep of its own.
+constexpr double usual_lowest_hertz = 1;
+constexpr double usual_highest_hertz = 1e10;
+
+/// Every point, or `most` of them from end to end.
+std::vector<double> sample(const Frequencies& sweep, std::size_t most) {
+  std::vector<double> hertz(std::min(sweep.size(), most));
+  const double stride = static_cast<double>(sweep.size() - 1) /
+                        static_cast<double>(std::max<std::size_t>(hertz.size(), 2) - 1);
+  for (std::size_t k = 0; k < hertz.size(); ++k)
+    hertz[k] = sweep[std::llround(static_cast<double>(k) * stride)];
+  return hertz;
+}
+
+std::vector<std::size_t> doubted_points(const Plan& plan, std::span<const double> hertz) {
+  const std::vector<double> values = plan.program().defaults();
+  const std::size_t outputs = plan.program().outputs.size();
+  std::vector<Job::Complex> results(hertz.size() * outputs);
+  Worker worker;
+  worker.run(plan.executable({.guard = guard_for_all(plan)}),
+             {.hertz = hertz, .results = results, .outputs = outputs, .parameters = values}, 0,
+             hertz.size(), 0);
+  return worker.doubted;
+}
+
+/// The model's own order of pivots, unless another is doubted at fewer of these points.
+std::shared_ptr<const Plan> least_doubted_plan(const Model::State& model,
+                                               std::span<const double> hertz) {
+  constexpr std::uint64_t ways = 12;
+  std::shared_ptr<const Plan> best = model.plan;
+  if (model.problem.sequence || model.analysis.form != Form::stable || !best->suits_jit({}))
+    return best;
+  AnalysisOptions options = model.analysis;
+  std::size_t least = doubted_points(*best, hertz).size();
+  for (options.variant = 1; options.variant < ways && least > 0; ++options.variant) {
+    const auto plan = model.make_plan(options);
+    const std::size_t count = doubted_points(*plan, hertz).size();
+    if (count >= least) continue;
+    least = count;
+    best = plan;
+  }
+  return best;
+}
+
+void try_sweep(const Model::State& model, const Plan& plan, const Options& options,
+               Emitted& result) {
+  // About a second's work, and no more memory than a few megabytes for each output.
+  const double affordable = 2e9 / (plan.operations({.guard = guard_for_all(plan)}) + 1);
+  const Frequencies& sweep = model.problem.circuit.sweep;
+  const std::vector<double> hertz =
+      sample(sweep, static_cast<std::size_t>(std::clamp(affordable, 64.0, 1e5)));
+  const std::vector<std::size_t> doubted = doubted_points(plan, hertz);
+  result.points = hertz.size();
+  result.doubted = doubted.size();
+  if (doubted.empty() || !options.warn) return;
+  options.warn(fmt::format(
+      "{}: the generated code doubts {} of {} points {} the sweep, first at {}; `jomega sweep` can "
+      "repair such points, and generated code can only flag them",
+      model.problem.circuit.describe({}), doubted.size(), hertz.size(),
+      hertz.size() < sweep.size() ? "sampled from" : "of", with_prefix(hertz[doubted[0]], "Hz")));
+}
+
+/// Where the quick guard is enough for a circuit that is no star-mesh, if anywhere.
+std::optional<SourceModel::Region> surveyed_region(const Model::State& model, const Plan& plan) {
+  const bool has_band = model.lowest_hertz <= model.highest_hertz;
+  const Survey found =
+      survey(plan, plan.program().defaults(), has_band ? model.lowest_hertz : usual_lowest_hertz,
+             has_band ? model.highest_hertz : usual_highest_hertz);
+  if (found.trusted_to < 0) return std::nullopt;
+  return {{Survey::reach, found.trusted_from, found.trusted_to}};
+}
+
+void add_programs(SourceModel& source, const Model::State& model, const Plan& plan,
+                  const EmitOptions& what) {
+  const auto is_straight = [&](double operations, double most) {
+    return what.layout == CodeLayout::automatic ? operations <= most
+                                                : what.layout == CodeLayout::straight;
+  };
+  std::vector<ir::Program> firsts;
+  std::vector<ir::Program*> kernels;
+  const auto add = [&](SourceProgram& kernel, passes::Recipe recipe, double most) {
+    recipe.lower = is_straight(plan.operations(recipe), most);
+    passes::Stages stages = passes::optimise(plan.program(), recipe);
+    kernel = {std::move(stages.evaluate), !recipe.lower};
+    firsts.push_back(std::move(stages.prepare));
+    kernels.push_back(&kernel.program);
+  };
+  const Guard guard = guard_for_all(plan);
+  // A table keeps its complex steps, and gains too little from s = j w alone to be written twice.
+  if (source.region || (plan.is_star_mesh() && is_straight(plan.operations({}), most_in_sweep)))
+    add(source.axis.emplace(), {.guard = Guard::quick}, most_in_sweep);
+  add(source.general, {.guard = guard, .on_axis = false},
+      source.axis ? most_elsewhere : most_in_sweep);
+  if (what.gradient) {
+    const std::vector<std::size_t> all = passes::all_parameters(plan.program());
+    add(source.jacobian.emplace(),
+        {.guard = guard, .derivatives = Derivatives::jacobian, .wrt = all}, most_elsewhere);
+    add(source.gradient.emplace(),
+        {.guard = guard, .derivatives = Derivatives::weighted, .wrt = all}, most_elsewhere);
+  }
+  link_stages(source, model.problem.values(), plan.program(), firsts, kernels);
+  source.prepare.as_table = !is_straight(source.prepare.program.size(), most_elsewhere / 2);
+}
+
+SourceModel describe(const Model::State& model, const EmitOptions& what) {
+  const Circuit& circuit = model.problem.circuit;
+  const std::string& path = circuit.files[0];
+  SourceModel source{.name = what.name,
+                     .title = circuit.title,
+                     .origin = fmt::format("Generated by jomega {} from {}.", version(),
+                                           path.substr(path.rfind('/') + 1)),
+                     .outputs = model.outputs};
+  for (const auto& [name, value, derived] : model.parameters)
+    source.parameters.push_back({name, value, derived});
+  if (!what.driver) return source;
+  source.driver_columns.emplace_back("frequency");
+  for (const std::string& output : model.outputs) {
+    for (const char* part : {"re", "im"}) {
+      source.driver_columns.push_back(
+          csv_cell(fmt::format("{}({})", part, backends::table_name(output))));
+    }
+  }
+  return source;
+}
+
+}  // namespace
+
+Emitted emit_source(const Model::State& model, const EmitOptions& what, const Options& options) {
+  const std::vector<double> defaults = model.problem.values().defaults();
+  if (what.driver) require_values(model.problem, defaults);
+  SourceModel source = describe(model, what);
+  Emitted result{.name = what.name};
+  std::shared_ptr<const Plan> plan = model.plan;
+  if (has_values(model.problem, defaults)) {
+    const Frequencies& sweep = model.problem.circuit.sweep;
+    const Frequencies usual =
+        Frequencies::grid(fmt::format("dec 10 {} {}", usual_lowest_hertz, usual_highest_hertz));
+    plan = least_doubted_plan(model, sample(sweep.empty() ? usual : sweep, 1000));
+    if (!sweep.empty()) try_sweep(model, *plan, options, result);
+    if (!plan->is_star_mesh()) source.region = surveyed_region(model, *plan);
+  }
+  add_programs(source, model, *plan, what);
+  if (what.language == Language::fortran) {
+    result.source = backends::write_fortran(source);
+  } else {
+    auto [header, text] = backends::write_c(source, what.header_file);
+    result.header = std::move(header);
+    result.source = std::move(text);
+  }
+  return result;
+}
+
+}  // namespace jomega
