@@ -158,8 +158,8 @@ ${constants}
           const double *const a = w[step[0]], *const ai = w[step[0] + 1];
           const double *const b = w[step[1]], *const bi = w[step[1] + 1];
           for (k = 0; k < @_lanes; ++k) {
-            re[k] += a[k] * b[k] - ai[k] * bi[k];
-            im[k] += a[k] * bi[k] + ai[k] * b[k];
+            re[k] = re[k] + a[k] * b[k] - ai[k] * bi[k];
+            im[k] = im[k] + a[k] * bi[k] + ai[k] * b[k];
           }
         }
         for (k = 0; k < @_lanes; ++k) {

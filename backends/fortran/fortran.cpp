@@ -167,6 +167,8 @@ class FortranWriter {
 
   std::string write() {
     describe_parameters();
+    fields_["last_row"] = std::to_string(std::stoul(fields_["row_count"]) - 1);
+    fields_["last_known"] = std::to_string(std::stoul(fields_["known_count"]) - 1);
     std::string procedures = model_.region ? filled(fortran::quick_attempt) : "";
     if (!layout_.loop.cases.empty()) procedures += table_loop();
     for (const Routine& routine : layout_.routines) procedures += write_routine(routine);

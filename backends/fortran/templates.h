@@ -42,8 +42,8 @@ ${parameter_indices}  integer, parameter, public :: @_parameter_count = ${parame
   ! One set of values and the room to evaluate it, in ${kilobytes} kB. Use one on each thread.
   type, public :: @_workspace
     private
-    real(real64) :: rows(lanes, 0:${row_count} - 1)
-    real(real64) :: known(0:${known_count} - 1)
+    real(real64) :: rows(lanes, 0:${last_row})
+    real(real64) :: known(0:${last_known})
     logical :: started, prepared, usable, surveyed
   end type @_workspace
 
@@ -57,7 +57,7 @@ contains
   ! Gives every parameter its default. Call it first.
   pure subroutine @_init(work)
     type(@_workspace), intent(inout) :: work
-    work%known(0:${parameter_count} - 1) = merge(nan, @_defaults, @_derived)
+    work%known(0:@_parameter_count - 1) = merge(nan, @_defaults, @_derived)
     work%started = .true.
     work%prepared = .false.
   end subroutine @_init
@@ -276,8 +276,8 @@ constexpr std::string_view table_loop = R"(
           b = table(step + 1)
           step = step + 2
           do k = 1, lanes
-            re(k) = re(k) + (w(k, a) * w(k, b) - w(k, a + 1) * w(k, b + 1))
-            im(k) = im(k) + (w(k, a) * w(k, b + 1) + w(k, a + 1) * w(k, b))
+            re(k) = re(k) + w(k, a) * w(k, b) - w(k, a + 1) * w(k, b + 1)
+            im(k) = im(k) + w(k, a) * w(k, b + 1) + w(k, a + 1) * w(k, b)
           end do
         end do
         re = w(:, z) + (3 - 2 * which) * re

@@ -68,9 +68,10 @@ Frame kernel_frame(const ir::Program& program, std::uint32_t doubt_row) {
   return frame;
 }
 
-/// More lanes share the cost of each loop and each step, until the rows outgrow the cache.
-std::size_t choose_lanes(std::size_t rows) {
-  return rows <= 2048 ? 32 : rows <= 4096 ? 16 : 8;
+/// More lanes share the cost of each loop and each step, until a sweep's rows outgrow the first
+/// cache, or the workspace grows large.
+std::size_t choose_lanes(std::size_t sweep_rows, std::size_t rows) {
+  return rows > 8192 ? 8 : sweep_rows > 128 || rows > 2048 ? 16 : 32;
 }
 
 void describe(const SourceModel& model, const Dialect& dialect, Fields& fields) {
@@ -106,7 +107,7 @@ SourceLayout lay_out(const SourceModel& model, const Dialect& dialect) {
   const std::vector<std::string> known = name_known_values(model, name_indices(model, layout));
   const std::uint32_t doubt_row =
       (model.gradient ? *model.gradient : model.general).program.input_count;
-  std::uint32_t rows = 0;
+  std::uint32_t rows = 0, sweep_rows = 0;
   const auto add = [&](const SourceProgram& source, const char* name, const char* purpose) {
     Routine routine{name, purpose, &source == &model.prepare};
     const Frame frame =
@@ -120,6 +121,7 @@ SourceLayout lay_out(const SourceModel& model, const Dialect& dialect) {
       rows = std::max(rows, code.row_count);
       routine.functions = std::move(code.functions);
     }
+    if (&source == (model.axis ? &*model.axis : &model.general)) sweep_rows = rows;
     layout.routines.push_back(std::move(routine));
   };
   add(model.prepare, "prepare", "All that does not depend on s.");
@@ -128,7 +130,7 @@ SourceLayout lay_out(const SourceModel& model, const Dialect& dialect) {
   if (model.jacobian) add(*model.jacobian, "jacobian", "The outputs and their derivatives.");
   if (model.gradient) add(*model.gradient, "gradient", "The outputs and a weighted derivative.");
 
-  const std::size_t lanes = choose_lanes(rows);
+  const std::size_t lanes = choose_lanes(sweep_rows, rows);
   describe(model, dialect, layout.fields);
   layout.fields["known_count"] = std::to_string(known.size());
   layout.fields["lanes"] = std::to_string(lanes);

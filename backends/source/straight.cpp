@@ -71,8 +71,22 @@ class StraightWriter {
   }
 
  private:
+  /// A chain waits on latency, which a core hides by overlapping the turns of a short loop. Code
+  /// with work to do meanwhile is better off in long loops, which keep more in registers.
   std::size_t choose_length() const {
-    return 60;
+    constexpr std::size_t short_loop = 30, long_loop = 240, window = 60;
+    std::vector<std::size_t> ready(program_.size());
+    std::size_t cycles = 0, start = 0;
+    for (std::size_t step = 0; step < computed_.size(); ++step) {
+      const Value v = computed_[step];
+      if (step % window == 0) start = cycles;
+      ready[v] = start;
+      for (const Value operand : program_[v].operands())
+        ready[v] = std::max(ready[v], ready[operand]);
+      ready[v] += program_[v].op == Op::div ? 18 : 4;
+      cycles = std::max(cycles, ready[v]);
+    }
+    return 2 * cycles > 3 * computed_.size() ? short_loop : long_loop;
   }
 
   /// Each loop ends, near its due length, where the fewest values have to pass through memory.
