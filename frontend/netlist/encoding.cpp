@@ -10,9 +10,17 @@ using namespace std::string_view_literals;
 
 class Decoded {
  public:
-  explicit Decoded(std::size_t size) { text_.reserve(size); }
+  Decoded(std::size_t size, std::vector<std::size_t>* origins) : origins_(origins) {
+    text_.reserve(size);
+  }
   std::string take() { return std::move(text_); }
 
+  void put(char32_t code, std::size_t origin) {
+    put(code);
+    if (origins_) origins_->resize(text_.size(), origin);
+  }
+
+ private:
   void put(char32_t code) {
     const bool after_return = after_return_;
     after_return_ = code == '\r';
@@ -50,7 +58,6 @@ class Decoded {
     }
   }
 
- private:
   void encode(char32_t code) {
     if (code > 0x10ffff || (code >= 0xd800 && code < 0xe000)) code = 0xfffd;
     const int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
@@ -60,6 +67,7 @@ class Decoded {
   }
 
   std::string text_;
+  std::vector<std::size_t>* origins_;
   bool after_return_ = false;
 };
 
@@ -95,13 +103,14 @@ void decode_wide(std::string_view bytes, Units units, Decoded& out) {
     return code;
   };
   for (std::size_t at = 0; at + units.width <= bytes.size(); at += units.width) {
+    const std::size_t origin = at;
     char32_t code = unit(at);
     if (units.width == 2 && code >> 10 == 0x36 && at + 4 <= bytes.size() &&
         unit(at + 2) >> 10 == 0x37) {
       at += 2;
       code = 0x10000 + ((code & 0x3ff) << 10 | (unit(at) & 0x3ff));
     }
-    out.put(code);
+    out.put(code, origin);
   }
 }
 
@@ -122,18 +131,13 @@ void decode_narrow(std::string_view bytes, Decoded& out) {
       code = code << 6 | (bytes[at + k] & 0x3f);
     }
     valid = valid && code >= 0x80;
-    out.put(valid ? code : from_windows_1252(lead));
+    out.put(valid ? code : from_windows_1252(lead), at);
     at += valid ? more + 1 : 1;
   }
 }
 
-}  // namespace
-
-std::string decode(std::string_view bytes) {
-  const auto is_plain = [](char c) { return (c >= ' ' && c < 0x7f) || c == '\n' || c == '\t'; };
-  if (std::all_of(bytes.begin(), bytes.end(), is_plain)) return std::string(bytes);
-  const Units units = guess_units(bytes);
-  Decoded out(bytes.size() / units.width);
+std::string decode_units(std::string_view bytes, Units units, std::vector<std::size_t>* origins) {
+  Decoded out(bytes.size() / units.width, origins);
   if (units.width == 1) {
     decode_narrow(bytes, out);
   } else {
@@ -142,6 +146,22 @@ std::string decode(std::string_view bytes) {
   std::string text = out.take();
   text.erase(text.find_last_not_of('\0') + 1);
   return text;
+}
+
+}  // namespace
+
+std::string decode(std::string_view bytes) {
+  const auto is_plain = [](char c) { return (c >= ' ' && c < 0x7f) || c == '\n' || c == '\t'; };
+  if (std::all_of(bytes.begin(), bytes.end(), is_plain)) return std::string(bytes);
+  return decode_units(bytes, guess_units(bytes), nullptr);
+}
+
+TracedText decode_traced(std::string_view bytes) {
+  const Units units = guess_units(bytes);
+  TracedText traced{.unit_bytes = units.width, .big_endian = units.big_endian};
+  traced.text = decode_units(bytes, units, &traced.origins);
+  traced.origins.resize(traced.text.size() + 1, bytes.size());
+  return traced;
 }
 
 }  // namespace jomega::netlist

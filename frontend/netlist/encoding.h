@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace jomega::netlist {
 
@@ -9,6 +10,16 @@ namespace jomega::netlist {
 /// '\n'. What word processors put for blanks, dashes and quotes becomes ASCII again, and each of
 /// micro and ohm gets one spelling.
 std::string decode(std::string_view bytes);
+
+/// Decoded text with the way back to its bytes, for editing a file in its own encoding.
+struct TracedText {
+  std::string text;
+  /// For each byte of the text, and for its end, where that character starts in the file.
+  std::vector<std::size_t> origins;
+  std::size_t unit_bytes = 1;
+  bool big_endian = false;
+};
+TracedText decode_traced(std::string_view bytes);
 
 constexpr std::string_view micro_sign = "\xc2\xb5";
 constexpr std::string_view ohm_sign = "\xce\xa9";
