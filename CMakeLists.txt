@@ -25,7 +25,7 @@ jomega_stage(frontend PUBLIC jomega_ir
 jomega_stage(passes PUBLIC jomega_ir)
 jomega_stage(backends PUBLIC jomega_ir PRIVATE jomega::llvm)
 jomega_stage(runtime PUBLIC jomega_frontend jomega_passes jomega_backends
-             PRIVATE jomega::klu jomega::gmp jomega::qd)
+             PRIVATE jomega::klu jomega::gmp jomega::qd Eigen3::Eigen)
 set_source_files_properties(backends/vm/vm.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 set_source_files_properties(runtime/worker.cpp PROPERTIES COMPILE_OPTIONS "-O3;-fno-trapping-math")
 target_compile_definitions(jomega_support PRIVATE JOMEGA_VERSION="${PROJECT_VERSION}")

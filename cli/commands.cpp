@@ -10,12 +10,13 @@ Command ports_command();
 Command exact_command();
 Command poles_command();
 Command linearize_command();
+Command fit_command();
 Command simplify_command();
 
 std::vector<Command> all_commands() {
   return {
-      sweep_command(), soe_command(),   emit_command(),      ports_command(),
-      exact_command(), poles_command(), linearize_command(), simplify_command(),
+      sweep_command(), soe_command(),       emit_command(), ports_command(),    exact_command(),
+      poles_command(), linearize_command(), fit_command(),  simplify_command(),
   };
 }
 

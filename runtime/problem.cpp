@@ -42,10 +42,6 @@ std::vector<bool> missing_values(const Problem& problem, std::span<const double>
   return missing;
 }
 
-bool holds_sequence(const std::string& path) {
-  return lower(path).ends_with(".soe") || lower(path).ends_with(".ir");
-}
-
 void choose_outputs(Sequence& sequence, std::span<const std::string> wanted,
                     const std::string& path) {
   const std::vector<ir::Output> all = std::exchange(sequence.program.outputs, {});
@@ -92,6 +88,10 @@ Problem load_sequence(const std::string& path, const Options& options) {
 }
 
 }  // namespace
+
+bool holds_sequence(const std::string& path) {
+  return lower(path).ends_with(".soe") || lower(path).ends_with(".ir");
+}
 
 Circuit load_circuit(const std::string& path, const Options& options,
                      const std::string& subcircuit) {

@@ -22,6 +22,9 @@ struct Problem {
   const ir::Program& values() const { return sequence ? sequence->program : circuit.values; }
 };
 
+/// Whether the path is that of a `.soe` or IR file, and not of a deck.
+bool holds_sequence(const std::string& path);
+
 Problem load_problem(const std::string& path, const Options& options);
 
 /// A deck with `set`, `symbols` and `frequencies` applied, for work that needs no input or output.

@@ -93,7 +93,8 @@ struct FitResult {
   /// The model's outputs that were fitted.
   std::vector<std::string> outputs;
 
-  /// Whether the values are at a minimum of the error, within their bounds.
+  /// Whether the values are at a minimum of the error within their bounds, or no error is over
+  /// 1e-6.
   bool converged = false;
   /// The root mean square of the weighted errors, at the end and at the start.
   double residual = 0;

@@ -1,0 +1,178 @@
+#include "jomega/fit.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "cli/invocation.h"
+#include "cli/terminal.h"
+#include "jomega/text.h"
+
+namespace jomega::cli {
+namespace {
+
+/// LOW:HIGH. An end that is left out stays as it is.
+void parse_range(std::string_view option, const std::string& text, double& low, double& high) {
+  const std::size_t colon = text.find(':');
+  if (colon == std::string::npos) {
+    throw UsageError(fmt::format("{}: '{}' is not LOW:HIGH, such as 1k:100k", option, text));
+  }
+  if (colon > 0) low = option_value(option, text.substr(0, colon));
+  if (colon + 1 < text.size()) high = option_value(option, text.substr(colon + 1));
+  if (low > high) {
+    throw UsageError(fmt::format("{}: in '{}', {} is above {}", option, text, low, high));
+  }
+}
+
+FitOptions::Bound parse_bound(const std::string& text) {
+  const std::size_t equals = text.rfind('=');
+  if (equals == std::string::npos || equals == 0) {
+    throw UsageError(fmt::format("--bounds: '{}' is not NAME=LOW:HIGH or NAME=20%", text));
+  }
+  FitOptions::Bound bound{text.substr(0, equals)};
+  std::string range = text.substr(equals + 1);
+  if (!range.ends_with('%')) {
+    parse_range("--bounds", range, bound.lower, bound.upper);
+    return bound;
+  }
+  range.pop_back();
+  const double share = std::abs(option_value("--bounds", range)) / 100;
+  return {bound.name, 1 - share, 1 + share, true};
+}
+
+FitOptions parse_fit_options(const Invocation& invocation) {
+  if (!invocation.has("--target") || !invocation.has("--vary")) {
+    throw UsageError("give the response and the values, as in --target wanted.csv --vary R1,C1");
+  }
+  FitOptions how{.vary = invocation.list("--vary"), .deck_path = invocation.text("-o")};
+  for (const std::string& text : invocation.list("--bounds")) {
+    how.bounds.push_back(parse_bound(text));
+  }
+  how.weighting =
+      static_cast<Weighting>(invocation.choice("--weighting", {"relative", "absolute"}));
+  parse_range("--band", invocation.text("--band", ":"), how.lowest_hertz, how.highest_hertz);
+  how.starts = static_cast<int>(invocation.integer("--starts", how.starts, 1, 100'000));
+  how.iterations = static_cast<int>(invocation.integer("--iterations", how.iterations, 1, 1 << 20));
+  const std::string extension = invocation.extension();
+  if (extension == "csv" || extension == "json" || extension == "svg") {
+    throw UsageError("-o: fit writes the tuned deck, so name a deck, such as tuned.cir");
+  }
+  return how;
+}
+
+std::string remark(const FitResult::Value& value) {
+  if (value.on_bound) return "on its bound";
+  if (!value.determined) return "not determined";
+  return value.uncertainty < 1e-9 ? "" : fmt::format("+-{:.2g}%", 100 * value.uncertainty);
+}
+
+std::string as_text(const FitResult& result) {
+  std::size_t width = 5;
+  for (const FitResult::Value& value : result.parameters)
+    width = std::max(width, value.name.size());
+  std::string text =
+      fmt::format("{:<{}} {:>14} {:>14} {:>10}\n", "value", width, "start", "fitted", "change");
+  for (const FitResult::Value& value : result.parameters) {
+    text +=
+        fmt::format("{:<{}} {:>14.8g} {:>14.8g} {:>+9.2f}%  {}", printable(value.name), width,
+                    value.start, value.value, 100 * (value.value / value.start - 1), remark(value));
+    text.erase(text.find_last_not_of(' ') + 1) += '\n';
+  }
+  std::string outputs;
+  for (const std::string& name : result.outputs) outputs += (outputs.empty() ? "" : ", ") + name;
+  return text + fmt::format(
+                    "\n{} on {} points of {}\nresidual {:.3g}, from {:.3g}; the worst error "
+                    "is {:.3g}, at {}\n",
+                    result.converged ? "Converged" : "NOT converged", result.points,
+                    printable(outputs), result.residual, result.start_residual, result.worst_error,
+                    with_prefix(result.worst_hertz, "Hz"));
+}
+
+Json as_json(const FitResult& result) {
+  Json values = Json::object(), starts = Json::object(), uncertainties = Json::object();
+  std::vector<std::string> on_bound, undetermined;
+  for (const FitResult::Value& value : result.parameters) {
+    values.set(value.name, value.value);
+    starts.set(value.name, value.start);
+    uncertainties.set(value.name, value.uncertainty);
+    if (value.on_bound) on_bound.push_back(value.name);
+    if (!value.determined) undetermined.push_back(value.name);
+  }
+  return Json::object()
+      .set("parameters", values)
+      .set("residual", result.residual)
+      .set("converged", result.converged)
+      .set("on_bound", on_bound)
+      .set("undetermined", undetermined)
+      .set("uncertainty", uncertainties)
+      .set("start", starts)
+      .set("start_residual", result.start_residual)
+      .set("worst_error", result.worst_error)
+      .set("worst_frequency", result.worst_hertz)
+      .set("outputs", result.outputs)
+      .set("points", result.points)
+      .set("evaluations", result.evaluations)
+      .set("warnings", result.warnings);
+}
+
+Status run(Invocation& invocation) {
+  const FitOptions how = parse_fit_options(invocation);
+  TargetFormat format{.columns = invocation.list("--columns"), .warn = invocation.options().warn};
+  if (invocation.has("--decimal")) {
+    format.decimal_mark = invocation.choice("--decimal", {"point", "comma"}) == 0 ? '.' : ',';
+  }
+  invocation.protect(invocation.text("--target"));
+  const Target target = read_target(invocation.text("--target"), format);
+  const std::shared_ptr<OutputFile> file =
+      invocation.has("-o") ? invocation.open_result() : nullptr;
+  const FitResult result = fit(invocation.deck(), target, how, invocation.options());
+
+  clear_progress();
+  if (file && result.converged) {
+    file->write(result.deck);
+    file->commit();
+  }
+  if (how.deck_path != "-" && !invocation.has("--json"))
+    invocation.write_file("-", as_text(result));
+  invocation.report(as_json(result));
+  for (const std::string& warning : result.warnings) {
+    say(fmt::format("{}: warning: {}", invocation.deck(), warning));
+  }
+  if (file && !result.converged) say(invocation.deck() + ": no tuned deck is written");
+  return result.converged ? done : bad_input;
+}
+
+}  // namespace
+
+Command fit_command() {
+  return {
+      .name = "fit",
+      .summary = "Tune values until the response meets a target",
+      .options =
+          {{"--target", "FILE",
+            "sweep's CSV, or a table of magnitudes or dB, with or without phase"},
+           {"--vary", "NAMES", "The elements, .params or symbols to tune: R1,C*", true},
+           {"--bounds", "NAME=LOW:HIGH",
+            "Or NAME=20%. A pattern will do. Default: a factor of 1000 either way", true},
+           {"--band", "LOW:HIGH", "Use only the target's frequencies between these"},
+           {"--weighting", "HOW",
+            "relative (default: dB and phase) or absolute (against the peak)"},
+           {"--columns", "LIST",
+            "What the table's columns hold: hz, khz, megahz, ghz, rad/s, re, im, mag, db, loss, "
+            "deg, rad or skip"},
+           {"--decimal", "MARK", "The table's decimal mark: point or comma"},
+           {"--starts", "N", "Descents to make. Default: 32, or fewer if the problem is large"},
+           {"--iterations", "N", "The most steps of one descent. Default: 500"},
+           {"-o", "FILE", "Write the tuned deck"}},
+      .without = {"--ac", "--freq"},
+      .formats = {"cir"},
+      .examples =
+          "  jomega fit filter.cir --target measured.csv --vary R6,C8 -o tuned.cir\n"
+          "  jomega fit filter.cir --target wanted.csv --vary 'C*' --bounds 'C*=20%' --json\n"
+          "  jomega fit filter.cir --target scope.txt --columns hz,skip,db,deg --vary R1",
+      .run = run,
+  };
+}
+
+}  // namespace jomega::cli
