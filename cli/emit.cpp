@@ -13,7 +13,8 @@ namespace {
 Language chosen_language(const Invocation& invocation) {
   constexpr std::array extensions{"c", "f90", "ir", "ll"};
   const std::size_t language = invocation.choice("LANGUAGE", {"c", "fortran", "ir", "llvm"});
-  const std::string extension = invocation.extension();
+  std::string extension = invocation.extension();
+  if (extension == "f95" || extension == "f03" || extension == "f08") extension = "f90";
   if (!extension.empty() && extension != extensions.at(language)) {
     throw UsageError(
         fmt::format("-o: end '{}' in .{}", invocation.text("-o"), extensions.at(language)));

@@ -93,16 +93,17 @@ contains
     type(@_workspace), intent(inout) :: work
     logical, intent(out), optional :: usable
     real(real64) :: value, usual
-    integer :: k, last
+    integer :: k
     if (.not. work%prepared) then
       call prepare_kernel(work)
-      last = @_parameter_count
       ! The first value that is prepared counts the symbols that are needed and have no value.
-      work%usable = work%started .and. work%known(last) <= 0
+      work%usable = work%started .and. work%known(@_parameter_count) <= 0
       work%prepared = .true.
       work%surveyed = .true.
-      do k = 1, last
-        value = work%known(k - 1)
+      k = 0
+      do while (k < @_parameter_count)
+        value = work%known(k)
+        k = k + 1
         usual = merge(nan, @_defaults(k), @_derived(k))
         if (.not. (abs(value) >= 0 .or. abs(usual) >= 0)) cycle
         if (.not. abs(value) <= huge(value)) work%usable = .false.

@@ -4,6 +4,7 @@
 #include "runtime/emit/source.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "backends/c/c.h"
 #include "backends/fortran/fortran.h"
@@ -24,9 +25,10 @@ using backends::SourceProgram;
 using passes::Derivatives;
 using passes::Guard;
 
-/// Real operations up to which code is straight-line: the sweep's kernel, and each of the others.
-constexpr double most_in_sweep = 30'000;
-constexpr double most_elsewhere = 8'000;
+/// Instructions up to which code is straight-line: in the sweep's kernel, and in each of the
+/// others. A compiler takes about a millisecond for each.
+constexpr std::size_t most_in_sweep = 16'000;
+constexpr std::size_t most_elsewhere = 6'000;
 
 /// For a deck with no sweep of its own.
 constexpr double usual_lowest_hertz = 1;
@@ -100,25 +102,45 @@ std::optional<SourceModel::Region> surveyed_region(const Model::State& model, co
   return {{Survey::reach, found.trusted_from, found.trusted_to}};
 }
 
+bool is_straight(CodeLayout layout, double instructions, std::size_t most) {
+  return layout == CodeLayout::automatic ? instructions <= static_cast<double>(most)
+                                         : layout == CodeLayout::straight;
+}
+
+struct Kernel {
+  passes::Stages stages;
+  bool as_table;
+};
+
+Kernel make_kernel(const Plan& plan, passes::Recipe recipe, CodeLayout layout, std::size_t most) {
+  // The estimate spares a large circuit the lowering; the count decides.
+  if (is_straight(layout, plan.operations(recipe) / 4, most)) {
+    recipe.lower = true;
+    passes::Stages stages = passes::optimise(plan.program(), recipe);
+    if (is_straight(layout, stages.evaluate.size(), most)) return {std::move(stages), false};
+  }
+  recipe.lower = false;
+  return {passes::optimise(plan.program(), recipe), true};
+}
+
 void add_programs(SourceModel& source, const Model::State& model, const Plan& plan,
                   const EmitOptions& what) {
-  const auto is_straight = [&](double operations, double most) {
-    return what.layout == CodeLayout::automatic ? operations <= most
-                                                : what.layout == CodeLayout::straight;
-  };
   std::vector<ir::Program> firsts;
   std::vector<ir::Program*> kernels;
-  const auto add = [&](SourceProgram& kernel, passes::Recipe recipe, double most) {
-    recipe.lower = is_straight(plan.operations(recipe), most);
-    passes::Stages stages = passes::optimise(plan.program(), recipe);
-    kernel = {std::move(stages.evaluate), !recipe.lower};
-    firsts.push_back(std::move(stages.prepare));
-    kernels.push_back(&kernel.program);
+  const auto keep = [&](SourceProgram& place, Kernel kernel) {
+    place = {std::move(kernel.stages.evaluate), kernel.as_table};
+    firsts.push_back(std::move(kernel.stages.prepare));
+    kernels.push_back(&place.program);
+  };
+  const auto add = [&](SourceProgram& place, const passes::Recipe& recipe, std::size_t most) {
+    keep(place, make_kernel(plan, recipe, what.layout, most));
   };
   const Guard guard = guard_for_all(plan);
-  // A table keeps its complex steps, and gains too little from s = j w alone to be written twice.
-  if (source.region || (plan.is_star_mesh() && is_straight(plan.operations({}), most_in_sweep)))
-    add(source.axis.emplace(), {.guard = Guard::quick}, most_in_sweep);
+  if (source.region || plan.is_star_mesh()) {
+    Kernel axis = make_kernel(plan, {.guard = Guard::quick}, what.layout, most_in_sweep);
+    // A table keeps its complex steps, and gains too little from s = j w alone to be written twice.
+    if (source.region || !axis.as_table) keep(source.axis.emplace(), std::move(axis));
+  }
   add(source.general, {.guard = guard, .on_axis = false},
       source.axis ? most_elsewhere : most_in_sweep);
   if (what.gradient) {
@@ -129,7 +151,8 @@ void add_programs(SourceModel& source, const Model::State& model, const Plan& pl
         {.guard = guard, .derivatives = Derivatives::weighted, .wrt = all}, most_elsewhere);
   }
   link_stages(source, model.problem.values(), plan.program(), firsts, kernels);
-  source.prepare.as_table = !is_straight(source.prepare.program.size(), most_elsewhere / 2);
+  source.prepare.as_table =
+      !is_straight(what.layout, source.prepare.program.size(), most_elsewhere);
 }
 
 SourceModel describe(const Model::State& model, const EmitOptions& what) {
