@@ -27,6 +27,17 @@ double tidy(double hertz) {
   return std::abs(rounded - hertz) <= 4e-16 * hertz ? rounded : hertz;
 }
 
+/// Four at a time, all read before any is written, so that the compiler uses vectors.
+void scale_and_shift(const double* table, double scale, double shift, std::span<double> out) {
+  std::size_t k = 0;
+  for (; k + 4 <= out.size(); k += 4) {
+    std::array<double, 4> points{};
+    for (std::size_t j = 0; j < 4; ++j) points[j] = table[k + j] * scale + shift;
+    std::copy(points.begin(), points.end(), &out[k]);
+  }
+  for (; k < out.size(); ++k) out[k] = table[k] * scale + shift;
+}
+
 struct Request {
   std::string spacing;
   double count = 0;
@@ -122,15 +133,9 @@ void Frequencies::fill(std::size_t first, std::span<double> hertz) const {
     const std::size_t offset = (first + done) % stride;
     const std::size_t count = std::min(stride - offset, hertz.size() - done);
     const double distance = table_.back() * static_cast<double>(first + done - offset);
-    const double* table = table_.data() + offset;
-    double* out = hertz.data() + done;
-    if (spacing_ == Spacing::linear) {
-      const double anchor = first_ + distance;
-      for (std::size_t k = 0; k < count; ++k) out[k] = anchor + table[k];
-    } else {
-      const double anchor = first_ * std::exp(distance);
-      for (std::size_t k = 0; k < count; ++k) out[k] = anchor * table[k];
-    }
+    const bool linear = spacing_ == Spacing::linear;
+    scale_and_shift(table_.data() + offset, linear ? 1 : first_ * std::exp(distance),
+                    linear ? first_ + distance : 0, hertz.subspan(done, count));
     done += count;
   }
   if (!hertz.empty() && first + hertz.size() == size_) hertz.back() = last_;
