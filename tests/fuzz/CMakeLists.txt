@@ -21,6 +21,8 @@ target_compile_options(fuzzed PUBLIC -O1 -gline-tables-only -ffunction-sections
                        -fsanitize=fuzzer-no-link ${sanitizers})
 target_link_options(fuzzed PUBLIC -fsanitize=fuzzer ${sanitizers})
 target_link_libraries(fuzzed PUBLIC fmt::fmt)
+# Clang 19 spells the symbol behind fmt::format_to otherwise than a libfmt from GCC.
+set_source_files_properties(${root}/ir/text.cpp PROPERTIES COMPILE_DEFINITIONS FMT_HEADER_ONLY)
 
 add_custom_target(fuzzers)
 foreach(parser deck soe ir)
