@@ -152,7 +152,7 @@ class Sorter {
     open_.push_back(&definition);
     definition.card = card;
     definition.parent = &parent;
-    if (nameless_) {
+    if (nameless_ && card.where.file == 0 && card.text.find('=') == std::string_view::npos) {
       parent.body.push_back({card, &definition});
     } else {
       definition.name = cursor.word();

@@ -40,7 +40,7 @@ Value Values::declare(std::string name, Value formula, Location where, Role role
 }
 
 Value Values::named(std::string name, Value formula, Location where) {
-  if (depends(formula, on_frequency)) return formula;
+  if (depends(formula, on_frequency) || program().is_complex(formula)) return formula;
   return declare(std::move(name), formula, where, Role::named);
 }
 

@@ -58,6 +58,7 @@ TEST_CASE("operators and functions, on numbers and on parameters") {
 TEST_CASE("parameters come in any order and spelling") {
   check_response(drive + "R1 out 0 a\n.param a = b + c * 2 b='c'\n+ c={ d }\n.param d 5", 15);
   check_response(drive + ".param a 1 b 2 file=\"my data.txt\"\nR1 out 0 \"a + b\"", 3);
+  check_response(drive + ".param z={complex(3,4)}\nR1 out 0 {z}", {3, 4});
   check_response(drive + ".param g(a,b)='a-b'\n.func h()=3\nR1 out 0 R=g(h(), 1) m=2", 1);
 }
 
@@ -120,6 +121,10 @@ TEST_CASE(".if chooses elements, by what the caller sets") {
                             ".if (0)\nR1 out 0 9\n.else\nR1 out 0 2\n.endif\n"
                             ".else\nR1 out 0 3\n.endif";
   for (const double n : {1, 2, 3}) check_response(cards, n, "v(out)", {{"n", n}});
+}
+
+TEST_CASE("a subcircuit with parameters is not one of SCAPP's") {
+  check_response(drive + "R1 out 0 VALUE = 5\n.subckt s out k=1\nR2 out 0 5\n.ends", 5);
 }
 
 TEST_CASE("SCAPP's language") {
