@@ -7,6 +7,8 @@ Command sweep_command();
 Command soe_command();
 Command emit_command();
 Command ports_command();
+Command sens_command();
+Command mc_command();
 Command exact_command();
 Command poles_command();
 Command linearize_command();
@@ -15,8 +17,9 @@ Command simplify_command();
 
 std::vector<Command> all_commands() {
   return {
-      sweep_command(), soe_command(),       emit_command(), ports_command(),    exact_command(),
-      poles_command(), linearize_command(), fit_command(),  simplify_command(),
+      sweep_command(), soe_command(),       emit_command(),     ports_command(),
+      sens_command(),  mc_command(),        fit_command(),      exact_command(),
+      poles_command(), linearize_command(), simplify_command(),
   };
 }
 

@@ -1,0 +1,145 @@
+#include "jomega/sensitivity.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/model_state.h"
+#include "runtime/results/rows.h"
+#include "support/fail.h"
+#include "support/names.h"
+
+namespace jomega {
+namespace {
+
+using Complex = std::complex<double>;
+
+std::vector<std::size_t> choose_parameters(const Model& model, std::vector<std::string> patterns) {
+  const std::string deck = model.state().problem.circuit.describe({});
+  if (model.parameters().empty()) fail("{}: there is no parameter to differentiate by", deck);
+  if (patterns.empty()) patterns = {"*"};
+  std::vector<std::size_t> chosen;
+  std::vector<bool> is_chosen(model.parameters().size());
+  const auto choose = [&](std::size_t k) {
+    if (!is_chosen[k]) chosen.push_back(k);
+    return is_chosen[k] = true;
+  };
+  for (const std::string& pattern : patterns) {
+    bool found =
+        pattern.find_first_of("*?") == std::string::npos && choose(model.index_of(pattern));
+    for (std::size_t k = 0, end = found ? 0 : is_chosen.size(); k < end; ++k) {
+      if (matches(pattern, model.parameters()[k].name)) found = choose(k);
+    }
+    if (!found) fail("{}: no element, .param or symbol matches '{}'", deck, pattern);
+  }
+  return chosen;
+}
+
+/// Takes the pieces of a Jacobian, and keeps each column's size.
+class Ranking {
+ public:
+  Ranking(const Model& model, std::span<const std::size_t> wrt) : counted_(model.outputs().size()) {
+    for (const std::size_t k : wrt) values_.push_back(model.parameters()[k].value);
+    for (const std::string& output : model.outputs()) {
+      for (const std::size_t k : wrt) columns_.push_back({output, model.parameters()[k].name});
+    }
+  }
+
+  /// Also makes the derivatives relative if asked to. Returns the number of results that are zero.
+  std::size_t add(std::span<const double> hertz, std::span<const Complex> results,
+                  std::span<Complex> derivatives, bool make_relative) {
+    const std::size_t outputs = counted_.size(), width = values_.size();
+    std::size_t zeros = 0;
+    for (std::size_t k = 0; k < results.size(); ++k) {
+      const bool counts = std::abs(results[k]) > 0;
+      zeros += results[k] == 0.0;
+      counted_[k % outputs] += counts;
+      for (std::size_t n = 0; n < width; ++n) {
+        Complex& derivative = derivatives[k * width + n];
+        // A symbol that nothing reads has no value, and no influence.
+        const Complex relative = !counts             ? Complex(std::nan(""), std::nan(""))
+                                 : derivative == 0.0 ? 0
+                                                     : derivative * values_[n] / results[k];
+        if (make_relative) derivative = relative;
+        if (!counts) continue;
+        Influence& column = columns_[k % outputs * width + n];
+        const double square = std::norm(relative);
+        column.rms += square;
+        if (square <= column.peak && counted_[k % outputs] > 1) continue;
+        column.peak = square;
+        column.peak_hertz = hertz[k / outputs];
+      }
+    }
+    return zeros;
+  }
+
+  std::vector<Influence> finish() && {
+    for (std::size_t output = 0; output < counted_.size(); ++output) {
+      const auto own = std::span(columns_).subspan(output * values_.size(), values_.size());
+      for (Influence& column : own) {
+        column.rms = std::sqrt(column.rms / std::max(1.0, counted_[output]));
+        column.peak = std::sqrt(column.peak);
+      }
+      // Equals, such as the R and C of one time constant, keep their order despite rounding.
+      std::ranges::stable_sort(own, std::greater(), [](const Influence& column) {
+        return std::isnan(column.rms) ? HUGE_VALF : static_cast<float>(column.rms);
+      });
+    }
+    return std::move(columns_);
+  }
+
+ private:
+  std::vector<double> values_;
+  std::vector<double> counted_;
+  /// Until the end, `rms` is a sum of squares and `peak` a square.
+  std::vector<Influence> columns_;
+};
+
+}  // namespace
+
+SensitivityReport sensitivities(const Model& model, const SensitivityOptions& options,
+                                const Sink& csv) {
+  const std::vector<std::size_t> wrt = choose_parameters(model, options.wrt);
+  SensitivityReport report;
+  for (const std::size_t k : wrt) report.parameters.push_back(model.parameters()[k].name);
+  std::vector<std::string> labels;
+  std::size_t longest = 0;
+  for (const std::string& output : model.outputs()) {
+    for (const std::string& parameter : report.parameters) {
+      labels.push_back(fmt::format(",{},{},", csv_cell(output), csv_cell(parameter)));
+      longest = std::max(longest, labels.back().size());
+    }
+  }
+  RowFormatter formatter(longest + 3 * longest_number, options.threads, csv);
+  Evaluator evaluator(model, options.threads);
+  Ranking ranking(model, wrt);
+  const std::size_t points = model.frequencies().size();
+  const std::size_t piece = std::max<std::size_t>(8, (1 << 16) / labels.size());
+  std::vector<double> hertz;
+  std::vector<Complex> results, derivatives;
+  for (std::size_t first = 0; first < points; first += piece) {
+    if (options.progress) {
+      options.progress("differentiating", static_cast<double>(first) / static_cast<double>(points));
+    }
+    hertz.resize(std::min(piece, points - first));
+    results.resize(hertz.size() * model.outputs().size());
+    derivatives.resize(hertz.size() * labels.size());
+    model.frequencies().fill(first, hertz);
+    report += evaluator.jacobian(hertz, wrt, results, derivatives);
+    report.zeros += ranking.add(hertz, results, derivatives, options.relative);
+    if (!csv) continue;
+    if (first == 0) csv("frequency,output,parameter,re,im\n");
+    formatter.write(derivatives.size(), [&](char* at, std::size_t row) {
+      at = put_number(at, hertz[row / labels.size()]);
+      at = put_number(std::ranges::copy(labels[row % labels.size()], at).out,
+                      derivatives[row].real());
+      *at++ = ',';
+      at = put_number(at, derivatives[row].imag());
+      *at++ = '\n';
+      return at;
+    });
+  }
+  report.ranking = std::move(ranking).finish();
+  return report;
+}
+
+}  // namespace jomega
