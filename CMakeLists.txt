@@ -4,6 +4,7 @@ project(jomega VERSION 0.1.0 LANGUAGES C CXX)
 option(JOMEGA_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(JOMEGA_BENCH "Offer the benchmarks as targets" ${PROJECT_IS_TOP_LEVEL})
 option(JOMEGA_FUZZ "Build the parsers' libFuzzer targets; needs clang" OFF)
+option(JOMEGA_PYTHON "Build the Python package, into python/ of the build folder" OFF)
 option(JOMEGA_WERROR "Treat compiler warnings as errors" OFF)
 option(JOMEGA_STATIC_LLVM "Link LLVM statically: slower to link, quicker to start" ON)
 
@@ -25,9 +26,11 @@ jomega_stage(frontend PUBLIC jomega_ir
 jomega_stage(passes PUBLIC jomega_ir)
 jomega_stage(backends PUBLIC jomega_ir PRIVATE jomega::llvm)
 jomega_stage(runtime PUBLIC jomega_frontend jomega_passes jomega_backends
-             PRIVATE jomega::klu jomega::gmp jomega::qd Eigen3::Eigen)
+             PRIVATE jomega::klu jomega::gmp jomega::qd jomega::random123 Eigen3::Eigen)
 set_source_files_properties(backends/vm/vm.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
-set_source_files_properties(runtime/worker.cpp PROPERTIES COMPILE_OPTIONS "-O3;-fno-trapping-math")
+set_source_files_properties(runtime/worker.cpp runtime/sampling/histogram.cpp
+                            runtime/sampling/sampler.cpp
+                            PROPERTIES COMPILE_OPTIONS "-O3;-fno-trapping-math")
 target_compile_definitions(jomega_support PRIVATE JOMEGA_VERSION="${PROJECT_VERSION}")
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
@@ -37,6 +40,12 @@ target_link_libraries(jomega_cli PRIVATE jomega_runtime)
 # A fixed address spares the loader LLVM's relocations at every start.
 target_link_options(jomega_cli PRIVATE -no-pie)
 
+if(NOT SKBUILD)
+  include(cmake/Library.cmake)
+endif()
+if(JOMEGA_PYTHON)
+  add_subdirectory(python)
+endif()
 if(JOMEGA_TESTS)
   enable_testing()
   add_subdirectory(tests)
