@@ -77,7 +77,7 @@ void keep_the_best(std::vector<Minimum>& minima, std::size_t points) {
   const double least = std::ranges::min(minima, {}, &Minimum::norm).norm;
   const double limit = least * (1 + 1e-7) + 1e-12 * std::sqrt(static_cast<double>(points));
   std::erase_if(minima, [&](const Minimum& minimum) { return minimum.norm > limit; });
-  std::ranges::stable_sort(minima, {}, [](const Minimum& minimum) {
+  std::ranges::sort(minima, {}, [](const Minimum& minimum) {
     const std::vector<double>& x = minimum.x;
     return std::pair(!minimum.converged, std::inner_product(x.begin(), x.end(), x.begin(), 0.0));
   });

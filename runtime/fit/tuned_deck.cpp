@@ -193,7 +193,8 @@ std::string TunedDeck::encode(std::string_view text) const {
 std::string TunedDeck::apply(std::span<const Edit> edits) const {
   std::vector<const Edit*> ordered;
   for (const Edit& edit : edits) ordered.push_back(&edit);
-  std::ranges::stable_sort(ordered, {}, [](const Edit* edit) { return edit->places[0].begin; });
+  std::ranges::sort(ordered, {},
+                    [](const Edit* edit) { return std::pair(edit->places[0].begin, edit); });
   std::string bytes;
   std::size_t copied = 0;
   for (const Edit* edit : ordered) {
