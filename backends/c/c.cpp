@@ -169,7 +169,7 @@ class CWriter {
   std::string statements(const StraightFunction& function, bool is_prepare) const {
     std::string text;
     for (const std::vector<Statement>& loop : function.loops) {
-      if (!is_prepare) text += filled("  for (int k = 0; k < @_lanes; ++k) {\n");
+      if (!is_prepare) text += filled("  @_WIDE for (int k = 0; k < @_lanes; ++k) {\n");
       for (const auto& [kind, target, value] : loop) {
         text += is_prepare ? "  " : "    ";
         if (kind == Statement::Kind::definition) text += "const double ";

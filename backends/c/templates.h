@@ -95,7 +95,7 @@ size_t @_gradient(
     double *results, double *derivatives, unsigned char *doubted);
 )";
 
-constexpr std::string_view preamble = R"(
+constexpr std::string_view preamble = R"c(
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
@@ -111,7 +111,11 @@ constexpr std::string_view preamble = R"(
 #endif
 
 /* Kernels stay apart, so that they compile quickly, and use fused multiply-adds and full vectors. */
-#if defined(__clang__) || defined(__INTEL_COMPILER) || defined(__NVCOMPILER)
+#if defined(__clang__) && __clang_major__ >= 11 && defined(__AVX512F__)
+#pragma clang diagnostic ignored "-Wpass-failed"
+#define @_KERNEL __attribute__((noinline, min_vector_width(512)))
+#define @_WIDE _Pragma("clang loop vectorize_width(8) interleave_count(1)")
+#elif defined(__clang__) || defined(__INTEL_COMPILER) || defined(__NVCOMPILER)
 #define @_KERNEL __attribute__((noinline))
 #elif defined(__GNUC__) && __GNUC__ >= 8 && defined(__AVX512F__)
 #define @_KERNEL \
@@ -120,6 +124,9 @@ constexpr std::string_view preamble = R"(
 #define @_KERNEL __attribute__((noinline, optimize("fp-contract=fast")))
 #else
 #define @_KERNEL
+#endif
+#ifndef @_WIDE
+#define @_WIDE
 #endif
 
 ${tables}
@@ -133,7 +140,7 @@ typedef double @_row[@_lanes];
 static @_row *@_rows(@_workspace *work) {
   return (@_row *)(work->scratch + (64 - (uintptr_t)work->scratch % 64) % 64 / 8);
 }
-)";
+)c";
 
 constexpr std::string_view table_loop = R"(
 ${constants}

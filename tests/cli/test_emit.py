@@ -77,7 +77,7 @@ def check_against_sweep(jomega, compiler, *arguments, emit=(), flags=""):
 @pytest.mark.parametrize("compiler", COMPILERS)
 def test_optimised_driver_prints_the_sweep(jomega, compiler):
     Path("line.cir").write_text(LINE)
-    check_against_sweep(jomega, compiler, "line.cir", flags="-O2")
+    check_against_sweep(jomega, compiler, "line.cir", flags="-O2 -march=native")
 
 
 @BOTH
