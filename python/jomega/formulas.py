@@ -1,0 +1,142 @@
+"""Exact formulas, and poles and zeros. Both give a list, with an item for each output."""
+
+import os
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, Literal, Unpack
+
+import numpy as np
+
+from jomega import _core
+from jomega.options import Complexes, FilePath, Names, Number, Options, converted, fraction, names
+
+
+@dataclass(frozen=True, eq=False)
+class Roots:
+    """H(s) = gain * prod(s - zeros) / prod(s - poles), in rad/s.
+
+    `cancelled` are natural frequencies that the input does not excite or the output does not show.
+    """
+
+    output: str
+    poles: Complexes
+    zeros: Complexes
+    cancelled: Complexes
+    gain: complex
+    low_frequency_gain: complex
+    svg: str = field(repr=False)
+
+
+def poles(path: FilePath, **options: Unpack[Options]) -> list[Roots]:
+    """The poles and zeros of each output."""
+    with converted(options) as full:
+        responses = _core.poles(os.fsdecode(path), full)
+    for found in responses:
+        for key in ("poles", "zeros", "cancelled"):
+            found[key] = np.array(found[key], np.complex128)
+    return [Roots(**found) for found in responses]
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`text` is as SymPy's `sympify` reads it."""
+
+    text: str
+    latex: str = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Term(Formula):
+    """A product, and its value over its coefficient's."""
+
+    share: float
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """Of one power of s. `error` is that of the sum of the `dominant` terms."""
+
+    power: int
+    value: Decimal
+    dominant: list[Term]
+    error: float
+    sensitivities: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Determinant:
+    """A numerator or denominator. Its coefficients come with dominant terms or sensitivities."""
+
+    vertices: int
+    terms: int
+    coefficients: list[Coefficient]
+
+
+@dataclass(frozen=True)
+class Exact:
+    """`formula` is None if it is too long, or not rational in s.
+
+    `renamed` maps names in the deck to those in formulas, where they differ.
+    """
+
+    output: str
+    formula: Formula | None
+    is_rational: bool
+    numerator: Determinant
+    denominator: Determinant
+    sensitivities: dict[str, Formula | None]
+    renamed: dict[str, str]
+    ir: str = field(repr=False)
+
+
+def _formula(found: dict[str, str] | None) -> Formula | None:
+    return None if found is None else Formula(**found)
+
+
+def _determinant(found: dict[str, Any], parameters: list[str]) -> Determinant:
+    coefficients = [
+        Coefficient(
+            each["power"],
+            Decimal(each["value"]),
+            [Term(**term) for term in each["dominant"]],
+            each["error"],
+            dict(zip(parameters, each["sensitivities"])),
+        )
+        for each in found["coefficients"]
+    ]
+    # int() alone refuses a string of more than 4300 digits.
+    return Determinant(found["vertices"], int(Decimal(found["terms"])), coefficients)
+
+
+def exact(
+    path: FilePath,
+    *,
+    method: Literal["flat", "hierarchical"] = "flat",
+    dominant: int = 0,
+    error: Number = 0,
+    sensitivities: Names = (),
+    max_terms: int = 1000,
+    subcircuit_nodes: int = 5,
+    memory: int = 1 << 30,
+    lower: bool = False,
+    **options: Unpack[Options],
+) -> list[Exact]:
+    """N(s)/D(s) by decision diagrams. With `lower`, `ir` holds the diagrams as an IR file."""
+    how = {
+        "method": method,
+        "dominant": dominant,
+        "error": fraction(error),
+        "sensitivities": names(sensitivities),
+        "max_terms": max_terms,
+        "subcircuit_nodes": subcircuit_nodes,
+        "memory": memory,
+        "lower": bool(lower),
+    }
+    with converted(options) as full:
+        responses = _core.exact(os.fsdecode(path), how, full)
+    for found in responses:
+        slopes = {name: _formula(formula) for name, formula in found["sensitivities"].items()}
+        found.update(formula=_formula(found["formula"]), sensitivities=slopes)
+        for key in ("numerator", "denominator"):
+            found[key] = _determinant(found[key], list(slopes))
+    return [Exact(**found) for found in responses]
