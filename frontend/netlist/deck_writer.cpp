@@ -266,7 +266,8 @@ class Writer {
       for (int depth = 1; depth > 0 && at < output.size();) {
         const std::size_t first = ++at;
         for (; at < output.size() && output[at] != ','; ++at) {
-          if ((depth += (output[at] == '(') - (output[at] == ')')) == 0) break;
+          depth += (output[at] == '(') - (output[at] == ')');
+          if (depth == 0) break;
         }
         const std::string name =
             printed_name(netlist::trim(output.substr(first, at - first)), is_current);

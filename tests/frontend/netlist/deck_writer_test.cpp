@@ -16,8 +16,8 @@ TEST_CASE("jomega and ngspice read a written deck back to the same response") {
         "B1 out 0 V=2*v(a)+i(Ra)-1m*ddt(v(in))", "G1 out 0 a 0 laplace=1m-1u*s",
         "E1 out 0 DELAY a 0 TD=1m", "T1 a 0 out 0 Z0=75 TD=10u",
         "O1 a 0 out 0 m\n.model m ltra r=3 l=1m c=100n len=2",
-        ".subckt s p q\nR1 p m 1k\nC1 m q 1u\n.ends\nX1 a $N_1 s\nX2 $N_1 Net-(C1-1) s\n"
-        "R1 Net-(C1-1) out 1\nR2 $N_1 _N_1 1k\nR3 _N_1 0 1k"}) {
+        (".subckt s p q\nR1 p m 1k\nC1 m q 1u\n.ends\nX1 a $N_1 s\nX2 $N_1 Net-(C1-1) s\n"
+         "R1 Net-(C1-1) out 1\nR2 $N_1 _N_1 1k\nR3 _N_1 0 1k")}) {
     const Circuit circuit = circuit_of(inputs + cards);
     std::string deck = write_deck(circuit);
     INFO(deck);
