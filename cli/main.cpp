@@ -1,7 +1,9 @@
 #include <fmt/core.h>
+#include <malloc.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <limits>
 #include <new>
 
 #include "cli/invocation.h"
@@ -89,6 +91,12 @@ Status run(std::vector<std::string> words) {
 }  // namespace jomega::cli
 
 int main(int argc, char** argv) {
+#ifdef __GLIBC__
+  // Each pass over a large program frees what the next will take: keep it, and spare the page
+  // faults.
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, std::numeric_limits<int>::max());
+#endif
   jomega::cli::handle_signals();
   return jomega::cli::run({argv + std::min(argc, 1), argv + argc});
 }

@@ -1,5 +1,7 @@
 #include "ir/builder.h"
 
+#include <algorithm>
+
 #include "ir/interpret.h"
 
 namespace jomega::ir {
@@ -46,6 +48,15 @@ Value Builder::append(Op op, Value a, Value b, Value c) {
 }
 
 Value Builder::make(Op op, Value a, Value b, Value c) {
+  // Millions of instructions come this way, and nearly all are arithmetic on unknown values.
+  if (op >= Op::add && op <= Op::neg_mul_sub && a != b) {
+    const Instruction &x = program_[a], &y = program_[b], &z = program_[is_fused(op) ? c : a];
+    if (x.op != Op::constant && y.op != Op::constant && z.op != Op::constant) {
+      program_.code.push_back(
+          {op, std::max({x.type, y.type, z.type}), section_, {a, b, is_fused(op) ? c : 0}});
+      return program_.size() - 1;
+    }
+  }
   Value folded = fold_constants(op, a, b, c);
   if (folded == no_value) folded = fold_identity(op, a, b, c);
   return folded != no_value ? folded : append(op, a, b, c);
@@ -54,9 +65,9 @@ Value Builder::make(Op op, Value a, Value b, Value c) {
 Value Builder::copy(const Instruction& instruction, std::span<const Value> moved) {
   if (instruction.op == Op::constant) return constant(instruction.number());
   if (arity(instruction.op) == 0) return leaf(instruction.op, instruction.index());
-  std::array<Value, 3> args{};
-  for (int k = 0; k < arity(instruction.op); ++k) args[k] = moved[instruction.args[k]];
-  return make(instruction.op, args[0], args[1], args[2]);
+  const auto& [a, b, c] = instruction.args;
+  const int count = arity(instruction.op);
+  return make(instruction.op, moved[a], count > 1 ? moved[b] : 0, count > 2 ? moved[c] : 0);
 }
 
 Value Builder::fold_constants(Op op, Value a, Value b, Value c) {

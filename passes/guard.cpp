@@ -82,8 +82,11 @@ class CancellationGuard {
       if (program_.is_complex(v)) squares_.add(builder, square, per_point);
       if (!is_sum(program_[v].op)) return;
       Total terms;
+      std::vector<std::pair<Value, bool>> norms;
       for (const Value term : witnesses(v))
-        add_norm(builder, terms, moved[term], rates_[term] == ir::Rate::per_point);
+        norms.emplace_back(builder.make(Op::norm, moved[term]),
+                           rates_[term] == ir::Rate::per_point);
+      for (const auto& [norm, varies] : norms) terms.add(builder, norm, varies);
       ratios_.add_product(builder, terms.value(builder), builder.reciprocal(square), per_point);
     } else if (is_factor_[v] && is_sum(program_[v].op)) {
       Total terms;
@@ -101,10 +104,6 @@ class CancellationGuard {
   }
 
  private:
-  static void add_norm(ir::Builder& builder, Total& total, Value z, bool per_point) {
-    total.add(builder, builder.make(Op::norm, z), per_point);
-  }
-
   /// Values of which one at least is large if the sum cancels: an operand of each of its additions.
   std::vector<Value> witnesses(Value sum) const {
     std::vector<Value> found, open{sum};
@@ -112,8 +111,9 @@ class CancellationGuard {
       const ir::Instruction& step = program_[open.back()];
       open.pop_back();
       const auto terms = ir::is_fused(step.op) ? step.operands().last(1) : step.operands();
-      found.push_back(
-          *std::ranges::min_element(terms, {}, [&](Value term) { return rates_[term]; }));
+      // The cheapest to weigh is one that can be hoisted, and then one that is no partial sum.
+      found.push_back(*std::ranges::min_element(
+          terms, {}, [&](Value term) { return std::pair(rates_[term], uses_[term] == 1); }));
       for (const Value term : terms) {
         if (is_sum(program_[term].op) && uses_[term] == 1) open.push_back(term);
       }
@@ -131,15 +131,34 @@ class CancellationGuard {
   Total squares_;
 };
 
-/// Appends the sum over all operations of |d response / d value * value / response|^2.
-Value weigh_roundings(ir::Program& program, std::size_t responses) {
-  const std::vector<std::uint32_t> uses = ir::use_counts(program);
+/// The values whose roundings can be magnified. A stamp, which only multiplies and divides the
+/// inputs, is not one: its rounding is like one of the inputs', and counts where it enters a sum.
+std::vector<bool> find_rounded(const ir::Program& program) {
   std::vector<bool> rounded(program.size());
   for (Value v = 0; v < program.size(); ++v) {
     const Op op = program[v].op;
-    rounded[v] = ir::arity(op) > 0 && op != Op::neg && op != Op::complex && op != Op::given_or;
-    for (const Value operand : program[v].operands()) rounded[v] = rounded[v] || rounded[operand];
+    bool is_rounded = is_sum(op) || (op >= Op::sqrt && op != Op::given_or);
+    for (const Value operand : program[v].operands()) is_rounded |= rounded[operand];
+    rounded[v] = is_rounded;
+    // The sine of a large angle, for one, magnifies even a stamp's rounding.
+    if (op >= Op::sqrt && op < Op::floor && ir::arity(program[program[v].args[0]].op) > 0)
+      rounded[program[v].args[0]] = true;
   }
+  return rounded;
+}
+
+/// Appends the sum over all operations of |d response / d value * value / response|^2.
+Value weigh_roundings(ir::Program& program, std::size_t responses) {
+  const std::vector<std::uint32_t> uses = ir::use_counts(program);
+  const std::vector<bool> rounded = find_rounded(program);
+  // A factor that is used once has the same relative effect as its product.
+  std::vector<bool> is_weighed_later(program.size());
+  for (const ir::Instruction& instruction : program.code) {
+    if (instruction.op != Op::mul && instruction.op != Op::div && instruction.op != Op::neg)
+      continue;
+    for (const Value factor : instruction.operands()) is_weighed_later[factor] = uses[factor] == 1;
+  }
+  program.code.reserve(5 * std::size_t{program.size()});
   ir::Builder builder(program);
   std::vector<Seed> seeds;
   for (std::size_t k = 0; k < responses; ++k) {
@@ -156,11 +175,16 @@ Value weigh_roundings(ir::Program& program, std::size_t responses) {
       total = builder.add(total, builder.make(Op::norm, builder.mul(derivative, size)));
     };
     const ir::Instruction instruction = program[v];
-    if (instruction.op == Op::neg) return;
-    weigh(v);
-    // A fused product is rounded too, and matches the addend wherever that matters.
-    const Value addend = instruction.args[2];
-    if (ir::is_fused(instruction.op) && (uses[addend] > 1 || !rounded[addend])) weigh(addend);
+    if (!is_weighed_later[v]) weigh(v);
+    const auto [a, b, c] = instruction.args;
+    const auto is_weighed_here = [&](Value term) { return rounded[term] && uses[term] == 1; };
+    // Where a sum cancels its two terms are alike, and one stands for both.
+    if (ir::is_fused(instruction.op)) {
+      if (!is_weighed_here(c)) weigh(c);
+    } else if (is_sum(instruction.op)) {
+      if ((!rounded[a] || !rounded[b]) && !is_weighed_here(a) && !is_weighed_here(b))
+        weigh(rounded[a] ? b : a);
+    }
   });
   return builder.mul(total, builder.constant(1 / (most_magnification * most_magnification)));
 }

@@ -15,7 +15,9 @@ class Divider {
         rates_(ir::rates(program)),
         divisions_(program.size()),
         reciprocals_(program.size(), ir::no_value) {
-    for (const ir::Instruction& instruction : program.code) {
+    for (Value v = 0; v < program.size(); ++v) {
+      const ir::Instruction& instruction = program[v];
+      if (instruction.op == Op::norm && instruction.args[0] + 1 == v) divisions_[v] = 2;
       if (instruction.op != Op::div) continue;
       const Value divisor = split(instruction.args[1]).varying;
       if (divisions_[divisor] < 2) ++divisions_[divisor];
@@ -34,8 +36,7 @@ class Divider {
       return builder.div(numerator, divisor);
     }
     if (alone && !builder.program().is_complex(numerator)) {
-      const Value scale =
-          builder.mul(numerator, builder.reciprocal(builder.make(Op::norm, divisor)));
+      const Value scale = builder.mul(numerator, inverse_norm(builder, varying, moved));
       return builder.mul(builder.make(Op::conj, divisor), scale);
     }
     return builder.mul(numerator, reciprocal(builder, varying, moved));
@@ -61,12 +62,19 @@ class Divider {
     return {ir::no_value, divisor};
   }
 
+  /// A guard puts the norm of a divisor right behind it, and divides by that too.
+  Value inverse_norm(ir::Builder& builder, Value z, std::span<const Value> moved) {
+    const ir::Instruction& next = program_[z + 1];
+    if (next.op == Op::norm && next.args[0] == z) return reciprocal(builder, z + 1, moved);
+    return builder.reciprocal(builder.make(Op::norm, moved[z]));
+  }
+
   Value reciprocal(ir::Builder& builder, Value divisor, std::span<const Value> moved) {
     Value& result = reciprocals_[divisor];
     if (result != ir::no_value) return result;
     const Value z = moved[divisor];
     if (!builder.program().is_complex(z)) return result = builder.reciprocal(z);
-    const Value scale = builder.reciprocal(builder.make(Op::norm, z));
+    const Value scale = inverse_norm(builder, divisor, moved);
     return result = builder.mul(builder.make(Op::conj, z), scale);
   }
 

@@ -28,8 +28,8 @@ Parts accumulate(ir::Builder& builder, Parts c, Parts a, Parts b, bool subtract)
           builder.make(with, im, builder.mul(a[1], b[0]))};
 }
 
-Value norm(ir::Builder& builder, Parts z) {
-  const Value first = builder.mul(z[0], z[0]);
+Value add_norm(ir::Builder& builder, Value sum, Parts z) {
+  const Value first = builder.add(sum, builder.mul(z[0], z[0]));
   return builder.add(first, builder.mul(z[1], z[1]));
 }
 
@@ -48,14 +48,14 @@ Parts lower(ir::Builder& builder, const ir::Instruction& instruction, Parts a, P
     case Op::div:
       if (!builder.program().is_constant(b[1], 0)) {
         a = accumulate(builder, {zero, zero}, a, {b[0], builder.neg(b[1])}, false);
-        b[0] = norm(builder, b);
+        b[0] = add_norm(builder, zero, b);
       }
       return {builder.div(a[0], b[0]), builder.div(a[1], b[0])};
     case Op::complex: return {a[0], b[0]};
     case Op::real: return {a[0], zero};
     case Op::imag: return {a[1], zero};
     case Op::conj: return {a[0], builder.neg(a[1])};
-    case Op::norm: return {norm(builder, a), zero};
+    case Op::norm: return {add_norm(builder, zero, a), zero};
     default: break;
   }
   if (instruction.type == ir::Type::complex) return lower_function(builder, op, a);
@@ -67,14 +67,19 @@ Parts lower(ir::Builder& builder, const ir::Instruction& instruction, Parts a, P
 ir::Program lower_complex(const ir::Program& program) {
   ir::Program result = ir::same_signature(program);
   ir::Builder builder(result);
+  const std::vector<std::uint32_t> uses = ir::use_counts(program);
   std::vector<Parts> parts(program.size());
   for (Value v = 0; v < program.size(); ++v) {
     const ir::Instruction& instruction = program[v];
     const auto& [a, b, c] = instruction.args;
     builder.set_section(instruction.section);
-    parts[v] = ir::arity(instruction.op) == 0
-                   ? Parts{builder.copy(instruction, {}), builder.constant(0.0)}
-                   : lower(builder, instruction, parts[a], parts[b], parts[c]);
+    if (ir::arity(instruction.op) == 0) {
+      parts[v] = {builder.copy(instruction, {}), builder.constant(0.0)};
+    } else if (instruction.op == Op::add && program[b].op == Op::norm && uses[b] == 1) {
+      parts[v] = {add_norm(builder, parts[a][0], parts[program[b].args[0]]), parts[a][1]};
+    } else {
+      parts[v] = lower(builder, instruction, parts[a], parts[b], parts[c]);
+    }
   }
   for (const auto& [name, value] : program.outputs) {
     const auto [re, im] = parts[value];

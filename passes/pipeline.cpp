@@ -6,6 +6,7 @@
 #include "passes/differentiate.h"
 #include "passes/fold_constants.h"
 #include "passes/fuse_multiply_add.h"
+#include "passes/hide_latency.h"
 #include "passes/hoist_divisions.h"
 #include "passes/lower_complex.h"
 #include "passes/remove_dead_code.h"
@@ -17,9 +18,9 @@
 namespace jomega::passes {
 namespace {
 
-/// A program this long comes from a large circuit, whose analysis has left it in order and without
-/// repeats. Looking for either would take longer than most sweeps.
-constexpr std::size_t huge = 1'000'000;
+/// A program this long comes from a large circuit, whose analysis has left few repeats and little
+/// dead code. Looking for them would take longer than most sweeps.
+constexpr std::size_t huge = 300'000;
 
 /// Folding may find that an output is real, but callers rely on the layout.
 void make_outputs_complex(ir::Program& program, std::size_t count) {
@@ -35,19 +36,19 @@ void make_outputs_complex(ir::Program& program, std::size_t count) {
 Stages optimise(const ir::Program& source, const Recipe& recipe, const Observer& observe) {
   ir::Program program;
   const auto keep = [&](std::string_view pass, ir::Program result) {
-    program = remove_dead_code(std::move(result));
+    program = result.size() > huge ? std::move(result) : remove_dead_code(std::move(result));
     if (!observe) return;
     ensure(ir::verify(program).empty(), "each pass leaves a well-formed program");
     observe(pass, program);
   };
   const std::size_t responses = source.outputs.size();
   const bool is_huge = source.size() > huge;
-  keep("remove_dead_code", source);
   if (!is_huge) {
+    keep("remove_dead_code", source);
     keep("fold_constants", fold_constants(program));
     keep("share_subexpressions", share_subexpressions(program));
-    keep("schedule", schedule(std::move(program)));
   }
+  keep("schedule", schedule(is_huge ? source : program));
   if (recipe.derivatives == Derivatives::jacobian)
     keep("differentiate", differentiate(program, recipe.wrt));
   if (recipe.derivatives == Derivatives::weighted)
@@ -71,6 +72,8 @@ Stages optimise(const ir::Program& source, const Recipe& recipe, const Observer&
   if (recipe.lower) {
     stages.evaluate = remove_dead_code(fuse_multiply_add(stages.evaluate));
     if (observe) observe("fuse_multiply_add", join_stages(stages));
+    stages.evaluate = hide_latency(std::move(stages.evaluate));
+    if (observe) observe("hide_latency", join_stages(stages));
   }
   make_outputs_complex(stages.evaluate, complex_outputs);
   return stages;

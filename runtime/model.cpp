@@ -24,6 +24,8 @@ Model::State::State(Problem source, const Options& options)
     if (hertz > 0) lowest_hertz = std::min(lowest_hertz, hertz);
     highest_hertz = std::max(highest_hertz, hertz);
   }
+  // Where LLVM is going to run, a few more milliseconds for a better order are well spent.
+  if (backend == Backend::jit || sweep.size() >= most_read) analysis.search_budget = 5e4;
   plan = problem.sequence ? std::make_shared<Plan>(problem.sequence->program, false)
                           : make_plan(analysis);
   analysis.progress = {};

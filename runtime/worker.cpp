@@ -29,9 +29,12 @@ class FlushToZero {
 #endif
 };
 
-JOMEGA_WIDEST void scale(double* __restrict to, const double* __restrict from, std::size_t count,
-                         double factor) {
-  for (std::size_t k = 0; k < count; ++k) to[k] = from[k] * factor;
+JOMEGA_WIDEST void place_on_axis(double* __restrict sigma, double* __restrict omega,
+                                 const double* __restrict hertz, std::size_t count) {
+  for (std::size_t k = 0; k < count; ++k) {
+    sigma[k] = 0;
+    omega[k] = two_pi * hertz[k];
+  }
 }
 
 JOMEGA_WIDEST void interleave(double* __restrict to, const double* __restrict re,
@@ -62,7 +65,7 @@ void gather(const Kernel& kernel, const Job& job, double* block, std::size_t fir
   const std::size_t start =
       first < job.hertz.size() || job.hertz.empty() ? first : first % job.hertz.size();
   if (start + count <= job.hertz.size()) {
-    scale(omega, job.hertz.data() + start, count, two_pi);
+    place_on_axis(block, omega, job.hertz.data() + start, count);
   } else {
     for (std::size_t k = 0; k < count; ++k) {
       const Job::Complex s = job.frequency(first + k);
@@ -142,7 +145,6 @@ void Worker::evaluate(const Kernel& kernel, const Job& job, std::size_t begin, s
   double* const inputs = inputs_.reserve(kernel.input_rows * lanes);
   double* const outputs = outputs_.reserve(kernel.output_rows * lanes);
   double* const workspace = workspace_.reserve(kernel.workspace_size);
-  std::fill_n(inputs, lanes, 0.0);
   for (std::size_t first = begin; first < end; first += lanes) {
     const std::size_t count = std::min(lanes, end - first);
     gather(kernel, job, inputs, first, count);

@@ -6,11 +6,10 @@
 #include <fmt/core.h>
 #include <llvm/ExecutionEngine/Orc/LLJIT.h>
 #include <llvm/IR/IRBuilder.h>
-#include <llvm/Support/CommandLine.h>
+
 #include <llvm/Support/TargetSelect.h>
 
 #include <mutex>
-#include <unordered_map>
 
 #include "backends/jit/pieces.h"
 
@@ -49,13 +48,12 @@ class PieceWriter {
     for (std::size_t piece = 0; piece < pieces_.ends.size(); ++piece) {
       begin_function(piece);
       for (; v < pieces_.ends[piece]; ++v) {
-        if (ir::arity(program_[v].op) > 0 && program_[v].op != Op::complex) {
-          llvm::Value* const result = compute(program_[v]);
-          values_[v] = result;
-          if (pieces_.slots[v] != ir::no_value) store_row(result, workspace, pieces_.slots[v]);
+        const bool computed = is_computed(program_[v]);
+        if (computed) values_[v] = compute(v);
+        if (pieces_.slots[v] != ir::no_value) store_row(values_[v], workspace, pieces_.slots[v]);
+        for (; store != pieces_.stores.end() && store->first == v; ++store) {
+          store_row(computed ? values_[v] : load(v), outputs, store->second);
         }
-        for (; store != pieces_.stores.end() && store->first == v; ++store)
-          store_row(read(v), outputs, store->second);
       }
       builder_.CreateRetVoid();
     }
@@ -70,6 +68,8 @@ class PieceWriter {
         llvm::FunctionType::get(builder_.getVoidTy(), {pointer, pointer, pointer, pointer}, false),
         llvm::Function::ExternalLinkage, piece_name(piece), module_);
     function_->addFnAttr(llvm::Attribute::NoUnwind);
+    // Without a frame pointer, any register that LLVM does spill would straddle two cache lines.
+    function_->addFnAttr("frame-pointer", "all");
     const std::string bits = std::to_string(pieces_.width * 64);
     function_->addFnAttr("prefer-vector-width", bits);
     function_->addFnAttr("min-legal-vector-width", bits);
@@ -79,7 +79,6 @@ class PieceWriter {
       function_->addParamAttr(index++, llvm::Attribute::NoAlias);
     }
     builder_.SetInsertPoint(llvm::BasicBlock::Create(module_.getContext(), "", function_));
-    values_.clear();
     scratch_ = nullptr;
   }
 
@@ -90,28 +89,28 @@ class PieceWriter {
 
   llvm::Align alignment() const { return llvm::Align(pieces_.width * sizeof(double)); }
 
+  /// Rows are volatile, so that LLVM leaves the loads and stores where they were put.
   llvm::Value* load_row(Argument base, std::size_t row) {
-    return builder_.CreateAlignedLoad(vector_, address(base, row * pieces_.lanes), alignment());
+    return builder_.CreateAlignedLoad(vector_, address(base, row * pieces_.lanes), alignment(),
+                                      true);
   }
 
   void store_row(llvm::Value* value, Argument base, std::size_t row) {
-    builder_.CreateAlignedStore(value, address(base, row * pieces_.lanes), alignment());
+    builder_.CreateAlignedStore(value, address(base, row * pieces_.lanes), alignment(), true);
   }
 
   llvm::Value* number(double value) { return llvm::ConstantFP::get(vector_, value); }
 
-  llvm::Value* read(ir::Value v) {
-    llvm::Value*& value = values_[v];
-    if (value) return value;
+  llvm::Value* load(ir::Value v) {
     const ir::Instruction& instruction = program_[v];
     switch (instruction.op) {
-      case Op::constant: return value = number(instruction.number());
-      case Op::input: return value = load_row(inputs, instruction.index());
+      case Op::constant: return number(instruction.number());
+      case Op::input: return load_row(inputs, instruction.index());
       case Op::parameter:
-        return value = builder_.CreateVectorSplat(
-                   pieces_.lanes, builder_.CreateLoad(builder_.getDoubleTy(),
-                                                      address(parameters, instruction.index())));
-      default: return value = load_row(workspace, pieces_.slots[v]);
+        return builder_.CreateVectorSplat(
+            pieces_.lanes,
+            builder_.CreateLoad(builder_.getDoubleTy(), address(parameters, instruction.index())));
+      default: return load_row(workspace, pieces_.slots[v]);
     }
   }
 
@@ -132,11 +131,15 @@ class PieceWriter {
     return builder_.CreateLoad(vector_, scratch_);
   }
 
-  llvm::Value* compute(const ir::Instruction& instruction) {
-    const Op op = instruction.op;
-    llvm::Value* const a = read(instruction.args[0]);
-    llvm::Value* const b = ir::arity(op) > 1 ? read(instruction.args[1]) : a;
-    llvm::Value* const c = ir::arity(op) > 2 ? read(instruction.args[2]) : a;
+  llvm::Value* compute(ir::Value v) {
+    const Op op = program_[v].op;
+    std::array<llvm::Value*, 3> operands{};
+    for (int k = 0; k < 3; ++k) {
+      const ir::Value operand = program_[v].args[k < ir::arity(op) ? k : 0];
+      if ((pieces_.loads[v] >> k & 1) != 0) values_[operand] = load(operand);
+      operands[k] = values_[operand];
+    }
+    const auto [a, b, c] = operands;
     if (ir::is_fused(op)) {
       return intrinsic(llvm::Intrinsic::fmuladd,
                        {ir::negates_product(op) ? builder_.CreateFNeg(a) : a, b,
@@ -167,8 +170,8 @@ class PieceWriter {
   llvm::Type* vector_;
   llvm::Function* function_ = nullptr;
   llvm::Value* scratch_ = nullptr;
-  /// What the present function has computed or loaded.
-  std::unordered_map<ir::Value, llvm::Value*> values_;
+  /// Each value as it was last computed or loaded.
+  std::vector<llvm::Value*> values_{program_.size()};
 };
 
 std::unique_ptr<llvm::orc::LLJIT> make_engine(std::size_t width) {
@@ -176,14 +179,11 @@ std::unique_ptr<llvm::orc::LLJIT> make_engine(std::size_t width) {
   std::call_once(initialised, [] {
     llvm::InitializeNativeTarget();
     llvm::InitializeNativeTargetAsmPrinter();
-    const char* argv[] = {"x"};                                        // TUNE
-    llvm::cl::ParseCommandLineOptions(1, argv, "", nullptr, "LLOPT");  // TUNE
   });
   auto host = checked(llvm::orc::JITTargetMachineBuilder::detectHost());
   if (host.getTargetTriple().isX86() && width < 8)
     host.addFeatures({width == 4 ? "-avx512f" : "-avx"});
-  host.setCodeGenOptLevel(getenv("O0") ? llvm::CodeGenOptLevel::None
-                                       : llvm::CodeGenOptLevel::Less);  // TUNE
+  host.setCodeGenOptLevel(llvm::CodeGenOptLevel::Less);
   auto engine = checked(llvm::orc::LLJITBuilder()
                             .setJITTargetMachineBuilder(std::move(host))
                             .setPlatformSetUp(llvm::orc::setUpInactivePlatform)

@@ -1,7 +1,6 @@
 #include "backends/jit/pieces.h"
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "ir/slots.h"
 
@@ -11,13 +10,9 @@ namespace {
 using ir::Op;
 using ir::Value;
 
-bool is_computed(const ir::Instruction& instruction) {
-  return ir::arity(instruction.op) > 0 && instruction.op != Op::complex;
-}
-
 /// A core looks only some dozens of instructions ahead, so what counts is the latency within each
 /// short stretch. Interleaving fills that time, for as long as the values fit the registers.
-std::size_t choose_interleave(const ir::Program& program, std::size_t width) {
+std::size_t choose_interleave(const ir::Program& program) {
   constexpr std::size_t stretch = 64, most_instructions = 12'000;
   std::vector<double> ready(program.size());
   double latency = 0, issue = 0, start = 0;
@@ -32,9 +27,66 @@ std::size_t choose_interleave(const ir::Program& program, std::size_t width) {
     issue += 0.5;
   }
   const double idle = latency / std::max(issue, 1.0);
-  std::size_t interleave = idle > 3.5 && width == 8 ? 4 : idle > 2 ? 2 : 1;
+  std::size_t interleave = idle > 3.5 ? 4 : idle > 1.5 ? 2 : 1;
   while (interleave > 1 && interleave * count > most_instructions) interleave /= 2;
   return interleave;
+}
+
+/// Belady's rule: when the registers are full, the value that is needed last leaves. Straight-line
+/// code knows that exactly, so this spills less than LLVM would, and spares it the search.
+void choose_loads(const ir::Program& program, std::size_t registers, Pieces& pieces) {
+  std::vector<Value> first_use(program.size(), ir::no_value);
+  std::vector<std::array<Value, 3>> next_use(program.size());
+  for (Value v = program.size(); v-- > 0;) {
+    if (!is_computed(program[v])) continue;
+    const auto operands = program[v].operands();
+    for (std::size_t k = 0; k < operands.size(); ++k) next_use[v][k] = first_use[operands[k]];
+    for (const Value operand : operands) first_use[operand] = v;
+  }
+  struct Held {
+    Value value;
+    Value next_use;
+  };
+  std::vector<Held> held;
+  pieces.loads.resize(program.size());
+  auto end = pieces.ends.begin();
+  for (Value v = 0; v < program.size(); ++v) {
+    if (v == *end) {
+      held.clear();
+      ++end;
+    }
+    if (!is_computed(program[v])) continue;
+    const auto operands = program[v].operands();
+    for (std::size_t k = 0; k < operands.size(); ++k) {
+      if (std::erase_if(held, [&](const Held& entry) { return entry.value == operands[k]; }) == 0)
+        pieces.loads[v] |= 1 << k;
+      held.push_back({operands[k], next_use[v][k]});
+    }
+    held.push_back({v, first_use[v]});
+    std::erase_if(held, [&](const Held& entry) { return entry.next_use >= *end; });
+    while (held.size() > registers) held.erase(std::ranges::max_element(held, {}, &Held::next_use));
+  }
+}
+
+void assign_slots(const ir::Program& program, Pieces& pieces) {
+  std::vector<Value> last_load(program.size());
+  const auto for_each_load = [&](Value v, auto visit) {
+    for (int k = 0; k < 3; ++k) {
+      if ((pieces.loads[v] >> k & 1) != 0 && is_computed(program[program[v].args[k]]))
+        visit(program[v].args[k]);
+    }
+  };
+  for (Value v = 0; v < program.size(); ++v)
+    for_each_load(v, [&](Value loaded) { last_load[loaded] = v; });
+  ir::SlotPool pool;
+  pieces.slots.assign(program.size(), ir::no_value);
+  for (Value v = 0; v < program.size(); ++v) {
+    for_each_load(v, [&](Value loaded) {
+      if (last_load[loaded] == v) pool.give_back(pieces.slots[loaded]);
+    });
+    if (last_load[v] > 0) pieces.slots[v] = pool.take();
+  }
+  pieces.slot_count = pool.size();
 }
 
 }  // namespace
@@ -42,9 +94,7 @@ std::size_t choose_interleave(const ir::Program& program, std::size_t width) {
 Pieces cut_into_pieces(const ir::Program& program, JitLayout layout) {
   Pieces pieces;
   pieces.width = vector_width();
-  if (auto* e = std::getenv("IL")) layout.interleave = atoi(e);  // TUNE
-  if (auto* e = std::getenv("PS")) layout.piece_size = atoi(e);  // TUNE
-  if (layout.interleave == 0) layout.interleave = choose_interleave(program, pieces.width);
+  if (layout.interleave == 0) layout.interleave = choose_interleave(program);
   if (layout.piece_size == 0) layout.piece_size = 500 / layout.interleave;
   pieces.lanes = pieces.width * layout.interleave;
 
@@ -56,31 +106,19 @@ Pieces cut_into_pieces(const ir::Program& program, JitLayout layout) {
   }
   std::ranges::sort(pieces.stores);
 
-  std::vector<std::uint32_t> last_piece(program.size());
   std::size_t count = 0;
   for (Value v = 0; v < program.size(); ++v) {
-    if (!is_computed(program[v])) continue;
-    if (count++ == layout.piece_size) {
+    if (is_computed(program[v]) && count++ == layout.piece_size) {
       pieces.ends.push_back(v);
       count = 1;
     }
-    for (const Value operand : program[v].operands())
-      last_piece[operand] = static_cast<std::uint32_t>(pieces.ends.size());
   }
   pieces.ends.push_back(program.size());
 
-  ir::SlotPool pool;
-  std::vector<std::vector<std::uint32_t>> freed(pieces.ends.size());
-  pieces.slots.assign(program.size(), ir::no_value);
-  Value v = 0;
-  for (std::uint32_t piece = 0; piece < pieces.ends.size(); ++piece) {
-    for (; v < pieces.ends[piece]; ++v) {
-      if (is_computed(program[v]) && last_piece[v] > piece)
-        freed[last_piece[v]].push_back(pieces.slots[v] = pool.take());
-    }
-    for (const std::uint32_t slot : freed[piece]) pool.give_back(slot);
-  }
-  pieces.slot_count = pool.size();
+  // Some registers are left for operands on their way from memory.
+  const std::size_t registers = pieces.width == 8 ? 29 : 14;
+  choose_loads(program, registers / layout.interleave, pieces);
+  assign_slots(program, pieces);
   return pieces;
 }
 

@@ -24,8 +24,10 @@ class TapeWriter {
     for (Value v = 0; v < program.size(); ++v) {
       if (!is_dot(v)) continue;
       const Value addend = program[v].args[2];
-      is_link_[addend] =
-          unread_[addend] == 1 && program[addend].op == program[v].op && is_dot(addend);
+      is_link_[addend] = unread_[addend] == 1 &&
+                         (program[addend].op == program[v].op
+                              ? is_dot(addend)
+                              : program[v].op == Op::mul_add && is_complex_product(addend));
     }
   }
 
@@ -35,6 +37,7 @@ class TapeWriter {
     for (std::size_t k = 0; k + 1 < rows.size(); ++k)
       outputs.emplace_back(program_.outputs[k].value, rows[k]);
     std::ranges::sort(outputs);
+    tape_.steps.reserve(program_.size() + program_.size() / 4);
     auto next = outputs.begin();
     for (Value v = 0; v < program_.size(); ++v) {
       if (ir::arity(program_[v].op) > 0 && !is_link_[v] && unread_[v] > 0) compute(v);
@@ -55,6 +58,24 @@ class TapeWriter {
     const ir::Instruction& instruction = program_[v];
     return ir::is_fused(instruction.op) && !ir::negates_addend(instruction.op) &&
            program_.is_complex(instruction.args[0]) && program_.is_complex(instruction.args[1]);
+  }
+
+  bool is_complex_product(Value v) const {
+    return program_[v].op == Op::mul && program_.is_complex(program_[v].args[0]) &&
+           program_.is_complex(program_[v].args[1]);
+  }
+
+  /// A complex zero, for a dot product that adds to nothing.
+  std::uint32_t zero() {
+    if (zero_ == no_slot) {
+      zero_ = pool_.take(true);
+      for (const std::uint32_t slot : {zero_, zero_ + 1}) {
+        tape_.steps.push_back(
+            {TapeOp::constant, {}, slot, static_cast<std::uint32_t>(tape_.constants.size())});
+      }
+      tape_.constants.push_back(0);
+    }
+    return zero_;
   }
 
   /// An operand's slot. A leaf is loaded when it is first needed.
@@ -91,9 +112,13 @@ class TapeWriter {
   }
 
   void compute(Value v) {
+    // A running sum is read last, so that its slot is the one to be reused.
+    ir::Instruction instruction = program_[v];
+    if (instruction.op == Op::add && instruction.args[0] > instruction.args[1])
+      std::swap(instruction.args[0], instruction.args[1]);
     TapeStep step = is_dot(v)                ? dot(v)
-                    : program_.is_complex(v) ? complex_step(program_[v])
-                                             : real_step(program_[v]);
+                    : program_.is_complex(v) ? complex_step(instruction)
+                                             : real_step(instruction);
     release();
     step.d = slots_[v] = pool_.take(program_.is_complex(v));
     tape_.steps.push_back(step);
@@ -104,10 +129,10 @@ class TapeWriter {
     const auto first = static_cast<std::uint32_t>(tape_.terms.size());
     do {
       tape_.terms.push_back({read(program_[v].args[0]), read(program_[v].args[1])});
-      v = program_[v].args[2];
-    } while (is_link_[v]);
-    return {
-        op, {}, 0, first, static_cast<std::uint32_t>(tape_.terms.size()) - first, read_complex(v)};
+      v = program_[v].op == Op::mul ? ir::no_value : program_[v].args[2];
+    } while (v != ir::no_value && is_link_[v]);
+    const auto count = static_cast<std::uint32_t>(tape_.terms.size()) - first;
+    return {op, {}, 0, first, count, v == ir::no_value ? zero() : read_complex(v)};
   }
 
   TapeStep real_step(const ir::Instruction& instruction) {
@@ -175,6 +200,7 @@ class TapeWriter {
   std::vector<bool> is_link_;
   std::vector<std::pair<std::uint32_t, bool>> dying_;
   ir::SlotPool pool_;
+  std::uint32_t zero_ = no_slot;
   Tape tape_;
 };
 

@@ -22,38 +22,80 @@ struct Vectors<1> {
   using Type = double;
 };
 
+[[gnu::noinline]] void apply_function(ir::Op op, void* d, const void* a, const void* b,
+                                      const void* c, std::size_t lanes) {
+  for (std::size_t k = 0; k < lanes; ++k) {
+    const auto lane = [k](const void* slot) { return static_cast<const double*>(slot)[k]; };
+    static_cast<double*>(d)[k] = ir::apply_real(op, lane(a), lane(b), lane(c));
+  }
+}
+
+inline bool continues_sum(const TapeStep& step, const TapeStep& next) {
+  return next.op == step.op && next.d == step.d && next.b == step.d && next.a != step.d;
+}
+
+// Steps of one kind come in runs, such as a pivot's multipliers, and a run is dispatched once.
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define EACH _Pragma("GCC unroll 4") for (std::size_t k = 0; k < N; ++k)
-#define REAL(result)  \
-  EACH d[k] = result; \
+#define RUN(...)                                                                              \
+  do {                                                                                        \
+    __builtin_prefetch(step + 32, 0, 0);                                                      \
+    [[maybe_unused]] V *const d = slots + step->d * N, *const a = slots + step->a * N,        \
+                              *const b = slots + step->b * N, *const c = slots + step->c * N; \
+    __VA_ARGS__;                                                                              \
+  } while ((++step)->op == op);                                                               \
   break
-#define COMPLEX(real_part, imaginary_part)       \
+#define SET(real_part, imaginary_part)           \
   EACH {                                         \
     const std::size_t i = k + N;                 \
     const V re = real_part, im = imaginary_part; \
     d[k] = re;                                   \
     d[i] = im;                                   \
-  }                                              \
-  break
+  }
+#define REAL(result) RUN(EACH d[k] = result)
+#define COMPLEX(real_part, imaginary_part) RUN(SET(real_part, imaginary_part))
+// A sum of many terms stays in registers.
+#define SUM(count)                                                                          \
+  RUN(V sum[count];                                                                         \
+      _Pragma("GCC unroll 8") for (std::size_t k = 0; k < count; ++k) sum[k] = a[k] + b[k]; \
+      while (continues_sum(*step, step[1])) {                                               \
+        const V* const term = slots + (++step)->a * N;                                      \
+        _Pragma("GCC unroll 8") for (std::size_t k = 0; k < count; ++k) sum[k] += term[k];  \
+      } _Pragma("GCC unroll 8") for (std::size_t k = 0; k < count; ++k) d[k] = sum[k])
+// Four sums, so that no multiply-add waits for the one before it.
+#define DOT(sign)                                                                            \
+  RUN(                                                                                       \
+      V rr[N]{}, ri[N]{}, ii[N]{}, ir[N]{};                                                  \
+      for (const auto* term = terms + step->a, *end = term + step->b; term != end; ++term) { \
+        __builtin_prefetch(term + 64, 0, 0);                                                 \
+        const V *x = slots + (*term)[0] * N, *y = slots + (*term)[1] * N;                    \
+        EACH {                                                                               \
+          rr[k] += x[k] * y[k];                                                              \
+          ri[k] += x[k] * y[k + N];                                                          \
+          ii[k] += x[k + N] * y[k + N];                                                      \
+          ir[k] += x[k + N] * y[k];                                                          \
+        }                                                                                    \
+      } SET(c[k] sign(rr[k] - ii[k]), c[i] sign(ri[k] + ir[k])))
 // NOLINTEND(bugprone-macro-parentheses)
 
-/// Each slot holds N vectors. All of this is inlined into a function for each instruction set,
-/// which decides how it is compiled.
+constexpr auto stop = static_cast<TapeOp>(0xff);
+
+/// Each slot holds N vectors, and the last step is `stop`. All of this is inlined into a function
+/// for each instruction set, which decides how it is compiled.
 template <std::size_t Width, std::size_t N>
 [[gnu::always_inline]] inline void run_tape(const Tape& tape, const Frame frame) {
   using V = typename Vectors<Width>::Type;
   V* const slots = reinterpret_cast<V*>(frame.workspace);
-  for (const TapeStep step : tape.steps) {
-    V* const d = slots + step.d * N;
-    const V *a = slots + step.a * N, *b = slots + step.b * N, *c = slots + step.c * N;
-    switch (step.op) {
-      case TapeOp::constant: REAL(tape.constants[step.a] - V{});
-      case TapeOp::parameter: REAL(frame.parameters[step.a] - V{});
-      case TapeOp::input: REAL(reinterpret_cast<const V*>(frame.inputs)[step.a * N + k]);
-      case TapeOp::output: EACH reinterpret_cast<V*>(frame.outputs)[step.d * N + k] = a[k]; break;
+  const auto* const terms = tape.terms.data();
+  for (const TapeStep* step = tape.steps.data(); step->op != stop;) {
+    switch (const TapeOp op = step->op) {
+      case TapeOp::constant: REAL(tape.constants[step->a] - V{});
+      case TapeOp::parameter: REAL(frame.parameters[step->a] - V{});
+      case TapeOp::input: REAL(reinterpret_cast<const V*>(frame.inputs)[step->a * N + k]);
+      case TapeOp::output: RUN(EACH reinterpret_cast<V*>(frame.outputs)[step->d * N + k] = a[k]);
       case TapeOp::copy: REAL(a[k]);
       case TapeOp::neg: REAL(-a[k]);
-      case TapeOp::add: REAL(a[k] + b[k]);
+      case TapeOp::add: SUM(N);
       case TapeOp::sub: REAL(a[k] - b[k]);
       case TapeOp::mul: REAL(a[k] * b[k]);
       case TapeOp::div: REAL(a[k] / b[k]);
@@ -61,52 +103,35 @@ template <std::size_t Width, std::size_t N>
       case TapeOp::neg_mul_add: REAL(c[k] - a[k] * b[k]);
       case TapeOp::abs: REAL(a[k] < 0 ? -a[k] : a[k]);
       case TapeOp::function:
-        if (step.function == ir::Op::less) {
-          REAL(a[k] < b[k] ? V{} + 1 : V{});
-        }
-        for (std::size_t k = 0; k < N * Width; ++k) {
-          const auto lane = [k](const V* slot) { return reinterpret_cast<const double*>(slot)[k]; };
-          reinterpret_cast<double*>(d)[k] =
-              ir::apply_real(step.function, lane(a), lane(b), lane(c));
-        }
-        break;
+        RUN(
+            if (step->function == ir::Op::less) { EACH d[k] = a[k] < b[k] ? V{} + 1 : V{}; } else {
+              apply_function(step->function, d, a, b, c, N * Width);
+            });
       case TapeOp::norm: REAL(a[k] * a[k] + a[k + N] * a[k + N]);
       case TapeOp::complex: COMPLEX(a[k], b[k]);
       case TapeOp::widen: COMPLEX(a[k], V{});
       case TapeOp::conj: COMPLEX(a[k], -a[i]);
       case TapeOp::complex_neg: COMPLEX(-a[k], -a[i]);
-      case TapeOp::complex_add: COMPLEX(a[k] + b[k], a[i] + b[i]);
+      case TapeOp::complex_add: SUM(2 * N);
       case TapeOp::complex_sub: COMPLEX(a[k] - b[k], a[i] - b[i]);
       case TapeOp::complex_add_real: COMPLEX(a[k] + b[k], a[i]);
       case TapeOp::scale: COMPLEX(a[k] * b[k], a[i] * b[k]);
       case TapeOp::scale_add: COMPLEX(c[k] + a[k] * b[k], c[i] + a[i] * b[k]);
       case TapeOp::scale_sub: COMPLEX(c[k] - a[k] * b[k], c[i] - a[i] * b[k]);
       case TapeOp::complex_mul: COMPLEX(a[k] * b[k] - a[i] * b[i], a[k] * b[i] + a[i] * b[k]);
-      case TapeOp::dot_add:
-      case TapeOp::dot_sub: {
-        // Four sums, so that no multiply-add waits for the one before it.
-        V rr[N]{}, ri[N]{}, ii[N]{}, ir[N]{};
-        for (const auto& [first, second] : std::span(tape.terms.data() + step.a, step.b)) {
-          const V *x = slots + first * N, *y = slots + second * N;
-          EACH {
-            rr[k] += x[k] * y[k];
-            ri[k] += x[k] * y[k + N];
-            ii[k] += x[k + N] * y[k + N];
-            ir[k] += x[k + N] * y[k];
-          }
-        }
-        if (step.op == TapeOp::dot_add) {
-          COMPLEX(c[k] + (rr[k] - ii[k]), c[i] + (ri[k] + ir[k]));
-        }
-        COMPLEX(c[k] - (rr[k] - ii[k]), c[i] - (ri[k] + ir[k]));
-      }
+      case TapeOp::dot_add: DOT(+);
+      case TapeOp::dot_sub: DOT(-);
     }
   }
 }
 
 #undef EACH
+#undef RUN
+#undef SET
 #undef REAL
 #undef COMPLEX
+#undef SUM
+#undef DOT
 
 using Runner = void (*)(const Tape&, Frame);
 
@@ -139,8 +164,9 @@ Runner runner_for(std::size_t width, std::size_t vectors) {
 class Vm final : public Kernel {
  public:
   Vm(const ir::Program& program, std::size_t most_lanes) : tape_(make_tape(program)) {
+    tape_.steps.push_back({stop});
     // More lanes share the cost of each step, until the workspace outgrows the cache.
-    constexpr std::size_t cache = 512 << 10, memory = 256 << 20;
+    constexpr std::size_t cache = 4 << 20, memory = 256 << 20;
     const std::size_t lane_bytes = sizeof(double) * tape_.slot_count;
     std::size_t width = vector_width();
     while (width > 1 && (width > most_lanes || width * lane_bytes > memory)) width /= 2;

@@ -95,7 +95,7 @@ class Search {
     attempt.progress = {};
     for (std::uint64_t seed = 1; seed <= trials; ++seed) {
       attempt.policy.seed = seed;
-      attempt.outputs_last = seed % 8 < 4;
+      attempt.outputs_last = !compact_ || seed % 8 < 4;
       try_order(strategy, tree, attempt);
     }
   }

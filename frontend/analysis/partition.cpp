@@ -25,6 +25,11 @@ struct Item {
   std::vector<Vertex> vertices;
 };
 
+/// Elements come first, and instances were added last to first.
+void in_deck_order(std::vector<Item>& items) {
+  std::reverse(std::ranges::find(items, no_index, &Item::element), items.end());
+}
+
 class Dissector {
  public:
   Dissector(const Circuit& circuit, std::size_t leaf_size)
@@ -189,14 +194,12 @@ PartitionTree partition_by_subcircuits(const Circuit& circuit) {
       uses[vertex] -= std::exchange(inside[vertex], 0) - 1;
       return uses[vertex] == 1;
     });
-    std::ranges::reverse(items[index]);
-    std::ranges::stable_sort(items[index], {}, &Item::element);
+    in_deck_order(items[index]);
     whole.block = dissector.build(std::move(items[index]));
     dissector.tree.blocks[whole.block].name = circuit.instances[index].name;
     items[circuit.instances[index].parent].push_back(std::move(whole));
   }
-  std::ranges::reverse(items[0]);
-  std::ranges::stable_sort(items[0], {}, &Item::element);
+  in_deck_order(items[0]);
   dissector.build(std::move(items[0]));
   return std::move(dissector.tree);
 }

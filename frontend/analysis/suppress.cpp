@@ -2,6 +2,7 @@
 // pivots anywhere. With implicit diagonals it is the star-mesh transform. Where a_jk and a_kj are
 // the same function, as in any passive network, their residues show it and one step serves both.
 
+#include <numeric>
 #include <queue>
 #include <utility>
 
@@ -46,6 +47,39 @@ class Suppressor {
       }
     }
     return true;
+  }
+
+  /// The same pivots, one subtree of the elimination tree after another and the largest first, so
+  /// that few entries are unfinished at any time. The pivots must all be on the diagonal.
+  std::vector<std::uint32_t> postorder() const {
+    const Reduction& reduction = result_.reduction;
+    const auto count = static_cast<std::uint32_t>(pivot_rows_.size());
+    std::vector<std::uint32_t> step(matrix_.columns.size(), count), parent(count, count),
+        size(count + 1, 1);
+    for (std::uint32_t k = 0; k < count; ++k) step[reduction.pivots[k].column] = k;
+    for (std::uint32_t k = 0, next = 0; k < count; ++k) {
+      for (; next < reduction.pivots[k].entries_end; ++next)
+        parent[k] = std::min(parent[k], step[reduction.entries[next].column]);
+      size[parent[k]] += size[k];
+    }
+    // Each subtree takes its places from the front of its parent's, which is larger and came first.
+    std::vector<std::uint32_t> by_size(count), free_place(count + 1), order(count);
+    std::iota(by_size.begin(), by_size.end(), 0U);
+    std::ranges::sort(by_size, {}, [&](std::uint32_t k) { return std::pair(count - size[k], k); });
+    for (const std::uint32_t k : by_size) {
+      free_place[k] = free_place[parent[k]];
+      free_place[parent[k]] += size[k];
+      order[free_place[k] + size[k] - 1] = pivot_rows_[k];
+    }
+    return order;
+  }
+
+  bool is_star_mesh() const { return policy_.reciprocal && result_.reduction.all_on_diagonal; }
+  const std::vector<std::uint32_t>& pivot_rows() const { return pivot_rows_; }
+
+  void follow(std::span<const std::uint32_t> rows) {
+    for (ActiveMatrix::Row& row : matrix_.rows) row.is_internal = false;
+    for (const std::uint32_t row : rows) eliminate(row, matrix_.rows[row].diagonal);
   }
 
   Suppressed finish() {
@@ -228,6 +262,7 @@ class Suppressor {
     Reduction& reduction = result_.reduction;
     ActiveMatrix::Row& row = matrix_.rows[index];
     const std::uint32_t was_implicit = row.is_implicit ? row.diagonal : no_index;
+    pivot_rows_.push_back(index);
     reduction.all_on_diagonal &= was_implicit == column;
     make_explicit(index);
     Quantity pivot = take_entry(index, column);
@@ -307,6 +342,7 @@ class Suppressor {
   Expressions expressions_;
   ActiveMatrix matrix_;
   Suppressed result_;
+  std::vector<std::uint32_t> pivot_rows_;
   std::size_t work_ = 0;
 
   /// By column: where it is in the row being updated, and in the pivot's row; else no_index.
@@ -328,7 +364,12 @@ std::optional<Suppressed> suppress(const BlockMatrix& matrix, const Policy& poli
                                    const std::function<void(double)>& progress) {
   Suppressor suppressor(matrix, policy, is_root);
   if (!suppressor.run(progress)) return std::nullopt;
-  return suppressor.finish();
+  if (!suppressor.is_star_mesh() || !is_root) return suppressor.finish();
+  const std::vector<std::uint32_t> order = suppressor.postorder();
+  if (order == suppressor.pivot_rows()) return suppressor.finish();
+  Suppressor again(matrix, policy, is_root);
+  again.follow(order);
+  return again.finish();
 }
 
 }  // namespace jomega::analysis
