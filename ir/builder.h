@@ -61,7 +61,7 @@ Program same_signature(const Program& program);
 template <class Rule>
 Program rewrite(const Program& program, Rule&& rule) {
   Program result = same_signature(program);
-  result.code.reserve(2 * std::size_t{program.size()});
+  result.code.reserve(program.size() + program.size() / 8);
   Builder builder(result);
   std::vector<Value> moved(program.size(), no_value);
   for (Value v = 0; v < program.size(); ++v) {

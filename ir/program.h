@@ -60,16 +60,11 @@ constexpr int op_count = static_cast<int>(Op::given_or) + 1;
 
 std::string_view name_of(Op op);
 
-constexpr auto arities = [] {
-  std::array<std::uint8_t, op_count> counts{};
-  for (int code = static_cast<int>(Op::neg); code < op_count; ++code) {
-    const auto op = static_cast<Op>(code);
-    const bool three = (op >= Op::mul_add && op <= Op::neg_mul_sub) || op == Op::select;
-    counts[code] = three ? 3 : op == Op::neg || (op >= Op::real && op <= Op::abs) ? 1 : 2;
-  }
-  return counts;
-}();
-constexpr int arity(Op op) { return arities[static_cast<std::size_t>(op)]; }
+constexpr int arity(Op op) {
+  if (op <= Op::input) return 0;
+  if ((op >= Op::mul_add && op <= Op::neg_mul_sub) || op == Op::select) return 3;
+  return op == Op::neg || (op >= Op::real && op <= Op::abs) ? 1 : 2;
+}
 
 /// The four fused operations differ in the signs of the product and of the addend.
 constexpr bool is_fused(Op op) { return op >= Op::mul_add && op <= Op::neg_mul_sub; }

@@ -1,0 +1,79 @@
+"""What the benchmarks share: decks, child processes and tables."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+BENCH = Path(__file__).resolve().parent
+CHECKOUT = BENCH.parent
+JOMEGA = CHECKOUT / "build" / "jomega"
+PROGRAMS = CHECKOUT / "build" / "bench"
+
+Word = str | Path
+
+
+def output_of(*words: Word, timeout: float | None = None) -> str:
+    done = subprocess.run(words, capture_output=True, text=True, timeout=timeout, check=False)
+    if done.returncode:
+        sys.exit(f"{' '.join(map(str, words))} failed:\n{done.stderr[-2000:]}")
+    return done.stdout
+
+
+def report_of(*words: Word, timeout: float | None = None) -> dict[str, Any]:
+    return dict(json.loads(output_of(*words, timeout=timeout).splitlines()[-1]))
+
+
+def seconds_and_megabytes(*words: Word) -> tuple[float, float]:
+    """The wall time and the peak memory of a whole process."""
+    start = time.perf_counter()
+    child = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, child.returncode, usage = os.wait4(child.pid, 0)
+    if child.returncode:
+        sys.exit(f"{' '.join(map(str, words))} failed")
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def best_seconds(work: Callable[[], object], runs: int = 5, total: float = 0.25) -> float:
+    times: list[float] = []
+    while len(times) < runs or sum(times) < total:
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def deck_of(circuit: str, folder: Path) -> Path:
+    """A deck's path, or gen.py's arguments."""
+    for path in (Path(circuit), CHECKOUT / circuit):
+        if path.is_file():
+            return path
+    path = folder / (circuit.replace(" ", "-") + ".cir")
+    path.write_text(output_of(sys.executable, BENCH / "gen.py", *circuit.split()))
+    return path
+
+
+def sweep(deck: Path, *options: str) -> tuple[list[float], list[complex]]:
+    lines = output_of(JOMEGA, "sweep", deck, *options).splitlines()[1:]
+    rows = [[float(cell) for cell in line.split(",")] for line in lines]
+    return [row[0] for row in rows], [complex(row[1], row[2]) for row in rows]
+
+
+def require_agreement(who: str, got: Iterable[complex], right: Iterable[complex]) -> None:
+    for a, b in zip(got, right, strict=True):
+        if not abs(a - b) <= 1e-6 * abs(b):
+            sys.exit(f"{who} gives {a}, and jomega {b}")
+
+
+def print_row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def print_header(*cells: str) -> None:
+    print()
+    print_row(*cells)
+    print("|---" * len(cells) + "|")

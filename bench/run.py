@@ -1,0 +1,138 @@
+"""Measures jomega against its peers, and prints tables in Markdown."""
+
+import argparse
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import spice
+from harness import (
+    BENCH,
+    JOMEGA,
+    PROGRAMS,
+    deck_of,
+    output_of,
+    print_header,
+    print_row,
+    report_of,
+    seconds_and_megabytes,
+)
+
+CIRCUITS = ["examples/bandpass.cir", "ladder 100", "mesh 5 20", "bus 4 12", "mesh 32 32"]
+LARGE = ["ladder 10000", "ladder 100000", "cascade 5000", "mesh 100 100", "bus 8 500"]
+PEERS = ["CasADi", "SymEngine", "symjit"]
+PEER_SECONDS = 30
+MOST_PEER_OPERATIONS = 50_000
+
+
+def expression_compiler(peer: str, deck: Path, ours: float) -> str:
+    try:
+        report = report_of(sys.executable, BENCH / "compilers.py", peer, deck, timeout=PEER_SECONDS)
+    except subprocess.TimeoutExpired:
+        return f"over {PEER_SECONDS} s"
+    return f"{report['ns'] / ours:.1f}× ({report['compile_seconds']:.1f} s)"
+
+
+def speed(circuits: list[str], folder: Path) -> None:
+    peak = report_of(PROGRAMS / "bench_peak")
+    print(
+        f"Peak: {peak['one']:.1f} multiply-adds a nanosecond; {peak['two'] / peak['one']:.2f}× on two threads"
+    )
+    print_header(
+        "Circuit",
+        "A point (ns)",
+        "KLU",
+        "ngspice",
+        *PEERS,
+        "VM",
+        "Compile (s)",
+        "Points to pay off",
+        "Share of peak",
+        "Flag's share",
+        "Two threads",
+        "Repaired",
+    )
+    for circuit in circuits:
+        deck = deck_of(circuit, folder)
+        k = report_of(PROGRAMS / "bench_kernels", deck)
+        ours = k["jit_ns"]
+        is_small = k["multiplications"] < MOST_PEER_OPERATIONS
+        print_row(
+            Path(circuit).stem,
+            f"{ours:,.1f}",
+            f"{k['klu_ns'] / ours:.1f}×",
+            f"{spice.nanoseconds_a_point(deck, folder, 3 * k['klu_ns']) / ours:.0f}×",
+            *(expression_compiler(peer, deck, ours) if is_small else "" for peer in PEERS),
+            f"{k['vm_ns'] / ours:.1f}×",
+            f"{k['compile_seconds']:.2f}",
+            f"{k['compile_seconds'] * 1e9 / (k['klu_ns'] - ours):,.0f}",
+            f"{k['multiplications'] / ours / peak['one']:.0%}",
+            f"{1 - k['unguarded_ns'] / k['guarded_ns']:.0%}",
+            f"{ours / k['two_threads_ns']:.2f}×",
+            k["repaired"],
+        )
+
+
+def process(folder: Path) -> None:
+    print_header("A whole process", "jomega sweep (ms)", "ngspice -b (ms)")
+    for circuit in ("ladder 10", "ladder 100", "mesh 5 20"):
+        deck = deck_of(circuit, folder)
+        commands = [(JOMEGA, "sweep", deck), ("ngspice", "-b", "-n", deck)]
+        runs = [[seconds_and_megabytes(*words)[0] for words in commands] for _ in range(51)]
+        print_row(circuit, *(f"{1e3 * statistics.median(times):.1f}" for times in zip(*runs)))
+
+
+def scale(folder: Path) -> None:
+    print_header("Deck to the end of its sweep", "Seconds", "Megabytes", "Error")
+    for circuit in LARGE:
+        deck = deck_of(circuit, folder)
+        seconds, megabytes = min(seconds_and_megabytes(JOMEGA, "sweep", deck) for _ in range(2))
+        rows = output_of(JOMEGA, "sweep", deck).splitlines()
+        ends = ",".join(row.split(",")[0] for row in (rows[1], rows[len(rows) // 2], rows[-1]))
+        checked = json.loads(output_of(JOMEGA, "sweep", deck, "--freq", ends, "--verify", "--json"))
+        print_row(circuit, f"{seconds:.2f}", f"{megabytes:.0f}", f"{checked['worst_error']:.0e}")
+
+
+def formulas() -> None:
+    print_header("Time to a formula", "jomega exact (s)", "Lcapy (s)")
+    for sections in (3, 5):
+        report = report_of(sys.executable, BENCH / "formula.py", str(sections))
+        print_row(f"RC ladder of {sections}", f"{report['jomega']:.3f}", f"{report['lcapy']:.1f}")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        parts: dict[str, Callable[[], object]] = {
+            "speed": lambda: speed(options.circuit or CIRCUITS, folder),
+            "process": lambda: process(folder),
+            "scale": lambda: scale(folder),
+            "formulas": formulas,
+            "emitted": lambda: subprocess.run([sys.executable, BENCH / "emitted.py"], check=True),
+            "embedding": lambda: subprocess.run(
+                [sys.executable, BENCH / "embedding.py"], check=True
+            ),
+            "accuracy": lambda: subprocess.run([PROGRAMS / "bench_accuracy"], check=True),
+        }
+        parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
+        parser.add_argument("parts", nargs="*", help=f"default: all of {', '.join(parts)}")
+        parser.add_argument(
+            "--circuit",
+            action="append",
+            help="for speed: a deck, or gen.py's arguments; repeatable",
+        )
+        options = parser.parse_args()
+        for part in options.parts:
+            if part not in parts:
+                parser.error(f"there is no part '{part}'")
+        for part in options.parts or parts:
+            parts[part]()
+            print(flush=True)
+
+
+if __name__ == "__main__":
+    main()
