@@ -10,7 +10,6 @@
 #include "ir/text.h"
 
 #include <charconv>
-#include <iterator>
 #include <unordered_map>
 
 #include "support/fail.h"
@@ -183,28 +182,27 @@ std::string print_program(const Program& program) {
       fmt::format("{} {}\n# {} additions, {} multiplications, {} divisions, {} others\ninputs {}\n",
                   magic, format_version, counts.additions, counts.multiplications, counts.divisions,
                   counts.others, program.input_count);
-  const auto out = std::back_inserter(text);
   for (const auto& [name, value] : program.parameters) {
-    fmt::format_to(out, "declare {} {}\n", quote(name), value);
+    text += fmt::format("declare {} {}\n", quote(name), value);
   }
   std::uint16_t section = 0;
   for (Value v = 0; v < program.size(); ++v) {
     const Instruction& instruction = program[v];
     if (instruction.section != section) {
       section = instruction.section;
-      fmt::format_to(out, "section {}\n", quote(program.sections[section]));
+      text += fmt::format("section {}\n", quote(program.sections[section]));
     }
-    fmt::format_to(out, "%{} = {}", v, name_of(instruction.op));
+    text += fmt::format("%{} = {}", v, name_of(instruction.op));
     if (instruction.op == Op::constant) {
-      fmt::format_to(out, " {}", instruction.number());
+      text += fmt::format(" {}", instruction.number());
     } else if (arity(instruction.op) == 0) {
-      fmt::format_to(out, " {}", instruction.index());
+      text += fmt::format(" {}", instruction.index());
     }
-    for (const Value operand : instruction.operands()) fmt::format_to(out, " %{}", operand);
+    for (const Value operand : instruction.operands()) text += fmt::format(" %{}", operand);
     text += instruction.type == Type::complex ? "  # complex\n" : "\n";
   }
   for (const auto& [name, value] : program.outputs) {
-    fmt::format_to(out, "output {} %{}\n", quote(name), value);
+    text += fmt::format("output {} %{}\n", quote(name), value);
   }
   return text;
 }

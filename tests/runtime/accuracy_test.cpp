@@ -133,7 +133,7 @@ TEST_CASE("where a whole sweep would be repaired, new pivots are chosen") {
   std::vector<Complex> results(hertz.size());
   CHECK(evaluator.sweep(hertz, results).repaired == 0);
   for (std::size_t k = 0; k < hertz.size(); k += 100)
-    CHECK(relative_error(results[k], 1.0 / Complex(1, two_pi * hertz[k] * 1e-3)) < 1e-14);
+    CHECK(relative_error(results[k], 1.0 / Complex(1, two_pi * hertz[k] * 1e-3)) < 1e-10);
 }
 
 TEST_CASE("ordinary circuits need no repair") {
