@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "passes/adjoints.h"
 
@@ -51,13 +52,13 @@ Value magnitude(ir::Builder& builder, Value z) {
 
 class CancellationGuard {
  public:
-  CancellationGuard(const ir::Program& program, std::size_t responses, std::size_t guarded_size)
+  CancellationGuard(const ir::Program& program, std::size_t responses)
       : program_(program),
         rates_(ir::rates(program)),
         uses_(ir::use_counts(program)),
         is_divisor_(program.size()),
         is_factor_(program.size()) {
-    for (Value v = 0; v < guarded_size; ++v) {
+    for (Value v = 0; v < program.size(); ++v) {
       if (program[v].op == Op::div) is_divisor_[program[v].args[1]] = true;
     }
     for (std::size_t k = 0; k < responses; ++k) is_factor_[program.outputs[k].value] = true;
@@ -148,7 +149,8 @@ std::vector<bool> find_rounded(const ir::Program& program) {
 }
 
 /// Appends the sum over all operations of |d response / d value * value / response|^2.
-Value weigh_roundings(ir::Program& program, std::size_t responses) {
+template <class Visit>
+Value weigh_roundings(ir::Program& program, std::size_t responses, Visit visit) {
   const std::vector<std::uint32_t> uses = ir::use_counts(program);
   const std::vector<bool> rounded = find_rounded(program);
   // A factor that is used once has the same relative effect as its product.
@@ -169,12 +171,16 @@ Value weigh_roundings(ir::Program& program, std::size_t responses) {
       seeds.push_back(
           {response, builder.mul(builder.reciprocal(magnitude(builder, response)), phase)});
   }
+  for (Value v = 0; v < rounded.size(); ++v) {
+    if (!rounded[v]) visit(builder, v);
+  }
   Value total = builder.constant(0.0);
   propagate_adjoints(builder, seeds, rounded, [&](Value v, Value derivative) {
     const auto weigh = [&](Value size) {
       total = builder.add(total, builder.make(Op::norm, builder.mul(derivative, size)));
     };
     const ir::Instruction instruction = program[v];
+    visit(builder, v);
     if (!is_weighed_later[v]) weigh(v);
     const auto [a, b, c] = instruction.args;
     const auto is_weighed_here = [&](Value term) { return rounded[term] && uses[term] == 1; };
@@ -189,17 +195,9 @@ Value weigh_roundings(ir::Program& program, std::size_t responses) {
   return builder.mul(total, builder.constant(1 / (most_magnification * most_magnification)));
 }
 
-}  // namespace
-
-ir::Program add_guard(ir::Program program, std::size_t responses, Guard guard) {
-  if (guard == Guard::thorough) program = make_analytic(std::move(program));
-  const std::size_t guarded_size = program.size();
-  const Value rounding = guard == Guard::thorough ? weigh_roundings(program, responses)
-                                                  : ir::Builder(program).constant(0.0);
-  program.outputs.push_back({"doubt", rounding});
-  if (guard == Guard::none) return program;
-
-  CancellationGuard cancellation(program, guard == Guard::quick ? responses : 0, guarded_size);
+/// Each check follows its value at once, so that no value lives longer for it.
+ir::Program guard_quickly(const ir::Program& program, std::size_t responses) {
+  CancellationGuard cancellation(program, responses);
   ir::Program result =
       ir::rewrite(program, [&](ir::Builder& builder, Value v, std::span<const Value> moved) {
         const Value copied = builder.copy(program[v], moved);
@@ -207,9 +205,36 @@ ir::Program add_guard(ir::Program program, std::size_t responses, Guard guard) {
         return copied;
       });
   ir::Builder builder(result);
-  Value doubt = cancellation.doubt(
-      builder, guard == Guard::quick ? quick_cancellation : thorough_cancellation);
-  doubt = builder.add(doubt, result.outputs.back().value);
+  result.outputs.push_back({"doubt", cancellation.doubt(builder, quick_cancellation)});
+  return result;
+}
+
+/// The reverse sweep keeps every value anyway, and each check is made as it passes.
+ir::Program guard_thoroughly(ir::Program program, std::size_t responses) {
+  program = make_analytic(std::move(program));
+  CancellationGuard cancellation(program, 0);
+  std::vector<Value> same(program.size());
+  std::iota(same.begin(), same.end(), 0U);
+  const Value rounding = weigh_roundings(program, responses, [&](ir::Builder& builder, Value v) {
+    cancellation.check(builder, v, same, v);
+  });
+  ir::Builder builder(program);
+  program.outputs.push_back(
+      {"doubt", builder.add(rounding, cancellation.doubt(builder, thorough_cancellation))});
+  return program;
+}
+
+}  // namespace
+
+ir::Program add_guard(ir::Program program, std::size_t responses, Guard guard) {
+  if (guard == Guard::none) {
+    program.outputs.push_back({"doubt", ir::Builder(program).constant(0.0)});
+    return program;
+  }
+  ir::Program result = guard == Guard::quick ? guard_quickly(program, responses)
+                                             : guard_thoroughly(std::move(program), responses);
+  ir::Builder builder(result);
+  Value doubt = result.outputs.back().value;
   for (std::size_t k = 0; k < responses; ++k) {
     if (result.is_constant(result.outputs[k].value, 0)) continue;
     const Value size = magnitude(builder, result.outputs[k].value);

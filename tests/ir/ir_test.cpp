@@ -40,7 +40,7 @@ TEST_CASE("the verifier names what is wrong") {
 }
 
 TEST_CASE("the text form parses back to the same program") {
-  const std::string text = R"(jomega-ir 1
+  const std::string text = R"ir(jomega-ir 1
 # 1 additions, 1 multiplications, 1 divisions, 0 others
 inputs 2
 declare "R\22\0a1" 0.1
@@ -54,7 +54,7 @@ section "block 1"
 %5 = mul_add %0 %3 %4  # complex
 %6 = div %0 %5  # complex
 output "v(a, b)" %6
-)";
+)ir";
   const Program program = parse_program(text);
   CHECK(program.parameters[0].name == "R\"\n1");
   CHECK(print_program(program) == text);
