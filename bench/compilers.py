@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -109,9 +110,10 @@ def casadi_kernel(program: str, omegas: Any) -> Kernel:
     output_of("gcc", *flags, "sweep.c", "-o", "sweep.so")
     buffer, evaluate = casadi.external("sweep", "./sweep.so").buffer()
     results = np.zeros((POINTS, 2))
-    buffer.set_arg(0, memoryview(omegas))
-    buffer.set_res(0, memoryview(results))
-    return lambda: (evaluate(), buffer, results)[-1]
+    buffer.set_arg(0, omegas.data)
+    buffer.set_res(0, results.data)
+    # The buffer points into both arrays, so all three must live as long as the kernel.
+    return lambda: (evaluate(), buffer, omegas, results)[-1]
 
 
 def symengine_kernel(program: str, omegas: Any) -> Kernel:
@@ -121,13 +123,15 @@ def symengine_kernel(program: str, omegas: Any) -> Kernel:
     parts = list(Arithmetic().run(program, omega))
     function = symengine.Lambdify([omega], parts, backend="llvm", cse=True, opt_level=3)
     results = np.zeros((POINTS, 2))
-    return lambda: function(omegas.reshape(-1, 1), out=results)
+    return lambda: function(omegas.reshape(-1, 1), out=results).reshape(POINTS, 2)
 
 
 def symjit_kernel(program: str, omegas: Any) -> Kernel:
     sys.path.append(str(CHECKOUT / ".venv" / "symjit"))
     import symjit
 
+    if not hasattr(Fraction, "is_integer"):  # symjit expects this method of Python 3.12.
+        Fraction.is_integer = lambda self: self.denominator == 1  # type: ignore[attr-defined]
     composer = symjit.Composer(1, 2)
     arithmetic = Arithmetic(
         composer.fadd, composer.fsub, composer.fmul, composer.fdiv, composer.constant

@@ -15,6 +15,7 @@ KluPeer::KluPeer(const Problem& problem, double pivot_hertz) {
   const auto at_zero = ir::evaluate_values(equations.values, equations.values.defaults(), 0);
   const auto at_one = ir::evaluate_values(equations.values, equations.values.defaults(), {0, 1});
   std::vector<int> unknown;
+  unknown.reserve(equations.columns.size());
   int size = 0;
   for (const Column& column : equations.columns)
     unknown.push_back(column.is_unknown() ? size++ : -1);

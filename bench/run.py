@@ -39,9 +39,8 @@ def expression_compiler(peer: str, deck: Path, ours: float) -> str:
 
 def speed(circuits: list[str], folder: Path) -> None:
     peak = report_of(PROGRAMS / "bench_peak")
-    print(
-        f"Peak: {peak['one']:.1f} multiply-adds a nanosecond; {peak['two'] / peak['one']:.2f}× on two threads"
-    )
+    print(f"Peak: {peak['one']:.1f} multiply-adds a nanosecond on one thread,", end=" ")
+    print(f"and {peak['two'] / peak['one']:.2f} times that on two")
     print_header(
         "Circuit",
         "A point (ns)",

@@ -18,7 +18,8 @@ constexpr double quick_cancellation = 3e4;
 constexpr double thorough_cancellation = 1e12;
 /// How far the roundings, summed in squares, may be magnified: to 3e-11 of a response.
 constexpr double most_magnification = 3e5;
-/// Beyond these, a divisor's square may have overflowed, or a response's terms been flushed to 0.
+/// Beyond this or its reciprocal, a divisor's square may have left the range of doubles; and below
+/// the other, a response's terms may have been flushed to 0.
 constexpr double largest_square = 1e290;
 constexpr double smallest_response = 1e-290;
 
@@ -52,8 +53,9 @@ Value magnitude(ir::Builder& builder, Value z) {
 
 class CancellationGuard {
  public:
-  CancellationGuard(const ir::Program& program, std::size_t responses)
+  CancellationGuard(const ir::Program& program, std::size_t responses, double cancellation)
       : program_(program),
+        limit_(cancellation * cancellation),
         rates_(ir::rates(program)),
         uses_(ir::use_counts(program)),
         is_divisor_(program.size()),
@@ -80,13 +82,18 @@ class CancellationGuard {
     const bool per_point = rates_[v] == ir::Rate::per_point;
     if (is_divisor_[v]) {
       const Value square = builder.make(Op::norm, copied);
+      const bool cancels = is_sum(program_[v].op);
+      if (!cancels && !program_.is_complex(v)) return;
       if (program_.is_complex(v)) squares_.add(builder, square, per_point);
-      if (!is_sum(program_[v].op)) return;
+      // With this among its terms, a square that is near underflow looks cancelled.
+      if (floor_ == ir::no_value) floor_ = builder.constant(limit_ / largest_square);
       Total terms;
+      terms.add(builder, floor_, false);
       std::vector<std::pair<Value, bool>> norms;
-      for (const Value term : witnesses(v))
+      for (const Value term : cancels ? witnesses(v) : std::vector<Value>()) {
         norms.emplace_back(builder.make(Op::norm, moved[term]),
                            rates_[term] == ir::Rate::per_point);
+      }
       for (const auto& [norm, varies] : norms) terms.add(builder, norm, varies);
       ratios_.add_product(builder, terms.value(builder), builder.reciprocal(square), per_point);
     } else if (is_factor_[v] && is_sum(program_[v].op)) {
@@ -98,9 +105,9 @@ class CancellationGuard {
     }
   }
 
-  Value doubt(ir::Builder& builder, double cancellation) {
+  Value doubt(ir::Builder& builder) {
     const Value range = builder.mul(squares_.value(builder), builder.constant(1 / largest_square));
-    const Value scale = builder.constant(1 / (cancellation * cancellation));
+    const Value scale = builder.constant(1 / limit_);
     return builder.mul_add(ratios_.value(builder), scale, range);
   }
 
@@ -123,6 +130,8 @@ class CancellationGuard {
   }
 
   const ir::Program& program_;
+  double limit_;
+  Value floor_ = ir::no_value;
   std::vector<ir::Rate> rates_;
   std::vector<std::uint32_t> uses_;
   std::vector<bool> is_divisor_;
@@ -197,7 +206,7 @@ Value weigh_roundings(ir::Program& program, std::size_t responses, Visit visit) 
 
 /// Each check follows its value at once, so that no value lives longer for it.
 ir::Program guard_quickly(const ir::Program& program, std::size_t responses) {
-  CancellationGuard cancellation(program, responses);
+  CancellationGuard cancellation(program, responses, quick_cancellation);
   ir::Program result =
       ir::rewrite(program, [&](ir::Builder& builder, Value v, std::span<const Value> moved) {
         const Value copied = builder.copy(program[v], moved);
@@ -205,22 +214,21 @@ ir::Program guard_quickly(const ir::Program& program, std::size_t responses) {
         return copied;
       });
   ir::Builder builder(result);
-  result.outputs.push_back({"doubt", cancellation.doubt(builder, quick_cancellation)});
+  result.outputs.push_back({"doubt", cancellation.doubt(builder)});
   return result;
 }
 
 /// The reverse sweep keeps every value anyway, and each check is made as it passes.
 ir::Program guard_thoroughly(ir::Program program, std::size_t responses) {
   program = make_analytic(std::move(program));
-  CancellationGuard cancellation(program, 0);
+  CancellationGuard cancellation(program, 0, thorough_cancellation);
   std::vector<Value> same(program.size());
   std::iota(same.begin(), same.end(), 0U);
   const Value rounding = weigh_roundings(program, responses, [&](ir::Builder& builder, Value v) {
     cancellation.check(builder, v, same, v);
   });
   ir::Builder builder(program);
-  program.outputs.push_back(
-      {"doubt", builder.add(rounding, cancellation.doubt(builder, thorough_cancellation))});
+  program.outputs.push_back({"doubt", builder.add(rounding, cancellation.doubt(builder))});
   return program;
 }
 

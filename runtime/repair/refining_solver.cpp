@@ -138,8 +138,10 @@ Solutions RefiningSolver::solve(const WideVector& values,
     for (int step = 0, calm = 0; calm < 2; ++step) {
       if (step == most_refinements) return std::nullopt;
       const std::vector<Complex> correction = refine(system_, values, factors, right, x);
+      const auto is_tiny = [&](std::uint32_t k) { return !(size_of(x[k]) > smallest); };
+      if (step > 1 && std::ranges::any_of(system_.watched, is_tiny)) return std::nullopt;
       const bool is_settled = std::ranges::all_of(system_.watched, [&](std::uint32_t k) {
-        return size_of(x[k]) > smallest && std::abs(correction[k]) <= settled * size_of(x[k]);
+        return !is_tiny(k) && std::abs(correction[k]) <= settled * size_of(x[k]);
       });
       calm = is_settled ? calm + 1 : 0;
     }

@@ -100,6 +100,22 @@ TEST_CASE("perfect coupling, huge gains, islands and tiny responses") {
   }
 }
 
+TEST_CASE("a ratio stays right while the square of its divisor underflows") {
+  // v(n60) falls from 1e-145 to 1e-160 over this band, and the last section's ratio is known.
+  std::string ladder = "* ladder\nV1 n0 0 AC 1\n";
+  for (int k = 0; k <= 60; ++k)
+    ladder += fmt::format("R{0} n{0} n{1} 1\nC{0} n{1} 0 1\n", k, k + 1);
+  const std::vector<double> hertz = Frequencies::grid("lin 200 40 75").all();
+  std::vector<Complex> results(hertz.size());
+  for (const Backend backend : {Backend::vm, Backend::jit}) {
+    CHECK(Evaluator(compile(ladder, {.out = {"v(n61)/v(n60)"}, .backend = backend}))
+              .sweep(hertz, results)
+              .failed == 0);
+    for (std::size_t k = 0; k < hertz.size(); ++k)
+      CHECK(relative_error(results[k], 1.0 / Complex(1, two_pi * hertz[k])) < 1e-12);
+  }
+}
+
 TEST_CASE("a balanced bridge gives zero, and one that is nearly so gives every digit") {
   const std::string bridge = "V1 in 0 AC 1\nR1 in a 1k\nR2 a 0 3k\nR3 in b 3k\nR4 b 0 9k\n";
   check_value(solve(bridge, {0, 1}, {}, "v(a,b)"), 0);
