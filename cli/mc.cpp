@@ -130,7 +130,7 @@ Json as_json(const MonteCarlo& study, const MonteCarloResult& result, std::uint6
 Status tell_of_samples(const Invocation& invocation, const MonteCarloResult& result) {
   invocation.tell_of_points({.repaired = result.repaired});
   if (result.sign_changes > 0) {
-    say(fmt::format("{}: warning: a value changed its sign in {} of the samples; --tol cannot",
+    say(fmt::format("{}: warning: --sigma took a value through zero in {} of the samples",
                     invocation.deck(), result.sign_changes));
   }
   if (result.failed == 0) return done;

@@ -61,8 +61,10 @@ Status run(Invocation& invocation) {
   }
   const auto top = static_cast<std::size_t>(invocation.integer("--top", 20, 1));
   const Options& options = invocation.options();
-  const SensitivityOptions how{invocation.list("--wrt"), invocation.has("--relative"),
-                               options.threads, options.progress};
+  const SensitivityOptions how{.wrt = invocation.list("--wrt"),
+                               .relative = invocation.has("--relative"),
+                               .threads = options.threads,
+                               .progress = options.progress};
   const Model model = Model::compile(invocation.deck(), options);
   invocation.require_frequencies(model.frequencies());
   const auto file = invocation.wants_result() ? invocation.open_result() : nullptr;

@@ -12,9 +12,14 @@ namespace {
 
 using nb::handle;
 
-nb::object rank(const SharedModel& self, handle wrt) {
-  const SensitivityOptions how{.wrt = to_texts(wrt), .threads = self.threads, .progress = watch()};
+nb::object sens(const SharedModel& self, handle wrt, bool relative) {
+  const SensitivityOptions how{.wrt = to_texts(wrt),
+                               .relative = relative,
+                               .keep = true,
+                               .threads = self.threads,
+                               .progress = watch()};
   const SensitivityReport report = without_gil([&] { return sensitivities(self.model, how); });
+  const std::span slopes(report.derivatives);
   const auto influence = [](const Influence& row) {
     return record({{"output", row.output},
                    {"parameter", row.parameter},
@@ -24,6 +29,8 @@ nb::object rank(const SharedModel& self, handle wrt) {
   };
   return record({{"parameters", report.parameters},
                  {"ranking", each(report.ranking, influence)},
+                 {"derivatives", nb::object(nb::bytearray(slopes.data(), slopes.size_bytes()))},
+                 {"failed", report.failed},
                  {"zeros", report.zeros}});
 }
 
@@ -182,7 +189,7 @@ nb::object fit_values(handle source, handle wanted, handle how, handle options) 
 }  // namespace
 
 void bind_studies(nb::module_& module) {
-  module.def("rank", rank);
+  module.def("sens", sens);
   bind_monte_carlo(module);
   module.def("read_target", read_table);
   module.def("fit", fit_values);

@@ -1,12 +1,17 @@
 #include "jomega/sensitivity.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
+#include <tuple>
+#include <utility>
 
 #include "runtime/model_state.h"
 #include "runtime/results/rows.h"
+#include "runtime/worker.h"
 #include "support/fail.h"
 #include "support/names.h"
+#include "support/parallel.h"
 
 namespace jomega {
 namespace {
@@ -33,6 +38,62 @@ std::vector<std::size_t> choose_parameters(const Model& model, std::vector<std::
   }
   return chosen;
 }
+
+/// A kernel's guard watches the responses, so a derivative that is a millionth of H / p may have
+/// few digits. This finds such points by a second evaluation, whose inputs differ in their last
+/// digits and so whose roundings are others, and solves them in extended precision.
+class Refiner {
+ public:
+  Refiner(const Model& model, std::span<const std::size_t> wrt, int threads)
+      : model_(model.state()), wrt_(wrt), threads_(threads), twin_(model, threads) {
+    for (std::size_t k = 0; k < values_.size(); ++k) {
+      const double shift = nudge * std::sin(static_cast<double>(k + 1));
+      if (!std::isnan(values_[k])) twin_.set(k, values_[k] * (1 + shift));
+    }
+  }
+
+  /// Returns the number of points whose derivatives it changed.
+  std::size_t refine(std::span<const double> hertz, std::span<Complex> derivatives) {
+    const std::size_t width = derivatives.size() / hertz.size();
+    std::vector<double> nudged(hertz.begin(), hertz.end());
+    for (double& frequency : nudged) frequency *= 1 + nudge;
+    std::vector<Complex> results(hertz.size() * model_.outputs.size()), others(derivatives.size());
+    std::ignore = twin_.jacobian(nudged, wrt_, results, others);
+    std::vector<std::size_t> doubted;
+    for (std::size_t k = 0; k < derivatives.size(); ++k) {
+      if (!(size_of(derivatives[k] - others[k]) > tolerance * size_of(derivatives[k]))) continue;
+      if (doubted.empty() || doubted.back() != k / width) doubted.push_back(k / width);
+    }
+    std::atomic<std::size_t> changed = 0;
+    parallel_for(doubted.size(), threads_, [&](std::size_t k) {
+      changed += solve(hertz[doubted[k]], derivatives.subspan(doubted[k] * width, width));
+    });
+    return changed;
+  }
+
+ private:
+  static constexpr double nudge = 1e-14;
+  static constexpr double tolerance = 5e-9;
+
+  static double size_of(Complex z) { return std::abs(z.real()) + std::abs(z.imag()); }
+
+  bool solve(double hertz, std::span<Complex> row) const {
+    std::vector<Complex> responses(model_.outputs.size()), all(responses.size() * values_.size());
+    if (!model_.precise_solver().solve(values_, {0, two_pi * hertz}, responses, all)) return false;
+    bool changed = false;
+    for (std::size_t k = 0; k < row.size(); ++k) {
+      const Complex right = all[k / wrt_.size() * values_.size() + wrt_[k % wrt_.size()]];
+      changed |= std::exchange(row[k], right) != right;
+    }
+    return changed;
+  }
+
+  const Model::State& model_;
+  std::vector<double> values_ = model_.problem.values().defaults();
+  std::span<const std::size_t> wrt_;
+  int threads_;
+  Evaluator twin_;
+};
 
 /// Takes the pieces of a Jacobian, and keeps each column's size.
 class Ranking {
@@ -73,18 +134,20 @@ class Ranking {
   }
 
   std::vector<Influence> finish() && {
-    for (std::size_t output = 0; output < counted_.size(); ++output) {
-      const auto own = std::span(columns_).subspan(output * values_.size(), values_.size());
-      for (Influence& column : own) {
-        column.rms = std::sqrt(column.rms / std::max(1.0, counted_[output]));
-        column.peak = std::sqrt(column.peak);
-      }
-      // Equals, such as the R and C of one time constant, keep their order despite rounding.
-      std::ranges::stable_sort(own, std::greater(), [](const Influence& column) {
-        return std::isnan(column.rms) ? HUGE_VALF : static_cast<float>(column.rms);
-      });
+    const std::size_t width = values_.size();
+    std::vector<std::tuple<std::size_t, float, std::size_t>> keys;
+    for (std::size_t k = 0; k < columns_.size(); ++k) {
+      Influence& column = columns_[k];
+      column.rms = std::sqrt(column.rms / std::max(1.0, counted_[k / width]));
+      column.peak = std::sqrt(column.peak);
+      // As floats, equals such as the R and C of one time constant keep the deck's order.
+      keys.emplace_back(k / width, std::isnan(column.rms) ? -HUGE_VAL : -column.rms, k);
     }
-    return std::move(columns_);
+    std::ranges::sort(keys);
+    std::vector<Influence> ranking;
+    ranking.reserve(keys.size());
+    for (const auto& key : keys) ranking.push_back(std::move(columns_[std::get<2>(key)]));
+    return ranking;
   }
 
  private:
@@ -111,6 +174,7 @@ SensitivityReport sensitivities(const Model& model, const SensitivityOptions& op
   }
   RowFormatter formatter(longest + 3 * longest_number, options.threads, csv);
   Evaluator evaluator(model, options.threads);
+  Refiner refiner(model, wrt, options.threads);
   Ranking ranking(model, wrt);
   const std::size_t points = model.frequencies().size();
   const std::size_t piece = std::max<std::size_t>(8, (1 << 16) / labels.size());
@@ -125,7 +189,9 @@ SensitivityReport sensitivities(const Model& model, const SensitivityOptions& op
     derivatives.resize(hertz.size() * labels.size());
     model.frequencies().fill(first, hertz);
     report += evaluator.jacobian(hertz, wrt, results, derivatives);
+    if (csv || options.keep) report.repaired += refiner.refine(hertz, derivatives);
     report.zeros += ranking.add(hertz, results, derivatives, options.relative);
+    if (options.keep) std::ranges::copy(derivatives, std::back_inserter(report.derivatives));
     if (!csv) continue;
     if (first == 0) csv("frequency,output,parameter,re,im\n");
     formatter.write(derivatives.size(), [&](char* at, std::size_t row) {

@@ -14,6 +14,8 @@ struct SensitivityOptions {
   std::vector<std::string> wrt;
   /// Write (p / H) dH/dp, not dH/dp.
   bool relative = false;
+  /// Fill in SensitivityReport::derivatives.
+  bool keep = false;
   /// 0 takes every core.
   int threads = 0;
   std::function<void(std::string_view stage, double fraction)> progress;
@@ -31,6 +33,8 @@ struct Influence {
 struct SensitivityReport : Report {
   /// Those that `wrt` stands for, in its order.
   std::vector<std::string> parameters;
+  /// [frequency][output][parameter]
+  std::vector<std::complex<double>> derivatives;
   /// Output by output, the greatest `rms` first.
   std::vector<Influence> ranking;
   /// Results that are zero, and so have no relative sensitivity. The ranking leaves them out.
@@ -38,7 +42,8 @@ struct SensitivityReport : Report {
 };
 
 /// Differentiates a model over its own frequencies, a bounded piece at a time. `csv`, if there is
-/// one, receives the table `frequency,output,parameter,re,im`.
+/// one, receives the table `frequency,output,parameter,re,im`. Unlike Evaluator::jacobian, it also
+/// repairs a point at which a very small derivative has lost its digits.
 [[nodiscard]] SensitivityReport sensitivities(const Model& model,
                                               const SensitivityOptions& options = {},
                                               const Sink& csv = {});

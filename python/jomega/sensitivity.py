@@ -43,15 +43,10 @@ def sens(
     source_of(source, options)
     model = source if isinstance(source, Model) else compile(source, **options)
     response = model.sweep()
-    found = _core.rank(model._core, names(wrt))
-    derivatives = model.jacobian(wrt=found["parameters"])
+    found = _core.sens(model._core, names(wrt), bool(relative))
+    derivatives = np.frombuffer(found["derivatives"], np.complex128).reshape(*response.shape, -1)
+    model._checked(found["failed"], model.frequencies, derivatives[..., 0], derivatives)
     if found["zeros"]:
         warn(f"{found['zeros']} of the results are zero, and have no relative sensitivity")
-    if relative:
-        defaults = model.parameters
-        # A symbol that nothing reads has no value, and no influence.
-        derivatives *= np.nan_to_num([defaults[name] for name in found["parameters"]])
-        derivatives[response == 0] = np.nan
-        derivatives[response != 0] /= response[response != 0][:, np.newaxis]
     ranking = [Influence(**row) for row in found["ranking"]]
     return Sensitivities(found["parameters"], ranking, model.frequencies, derivatives)

@@ -91,7 +91,8 @@ std::vector<const Tolerance*> assign(const Problem& problem, std::span<const Tol
   std::vector<const Tolerance*> in_order, chosen(parts.size());
   for (const Tolerance& tolerance : given) in_order.push_back(&tolerance);
   const auto rank = [](const Tolerance* tolerance) { return specificity(tolerance->pattern); };
-  std::ranges::stable_sort(in_order, std::greater(), rank);
+  std::ranges::sort(in_order, std::greater(),
+                    [&](auto* each) { return std::pair(rank(each), each); });
   for (const Tolerance* tolerance : in_order) {
     for (const std::size_t k : find_matches(problem, parts, names, tolerance->pattern)) {
       const Tolerance* const rival = chosen[k];

@@ -4,6 +4,8 @@ import csv
 import io
 import json
 import re
+import subprocess
+import sys
 from collections import defaultdict
 from pathlib import Path
 
@@ -263,6 +265,14 @@ def test_a_repaired_point_has_right_derivatives(jomega, deck, hertz, output):
     done = jomega("sens", "deck.cir", "--freq", hertz, *(f"--out={o}" for o in output.split()))
     assert "1 point repaired" in done.stderr
     assert max(errors(done.stdout, deck, floor=1e-6)) < 1e-7
+
+
+def test_very_small_derivatives_keep_their_digits(jomega):
+    # The far-end crosstalk of a short bus hardly depends on most of its elements.
+    deck = subprocess.check_output([sys.executable, CHECKOUT / "bench/gen.py", "bus", "3", "3"])
+    Path("deck.cir").write_bytes(deck)
+    done = jomega("sens", "deck.cir", "--freq", "100k", "--out", "v(out)")
+    assert max(errors(done.stdout, deck.decode(), floor=1e-20)) < 1e-7
 
 
 def test_params_and_the_elements_that_follow_them(jomega):
