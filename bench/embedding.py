@@ -1,7 +1,6 @@
 """What jomega costs inside a loop: Monte Carlo against ngspice, a call from Python, a gradient.
 
-Results are compared before anything is timed. Run it with the package on PYTHONPATH, and the
-program as its argument: PYTHONPATH=build/python python bench/embedding.py build/jomega
+Results are compared before anything is timed. It needs build/python on PYTHONPATH.
 """
 
 import json
@@ -19,6 +18,7 @@ from numpy.testing import assert_allclose
 import jomega
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+PROGRAM = CHECKOUT / "build" / "jomega"
 BAND_PASS = CHECKOUT / "examples" / "bandpass.cir"
 SWEEP = "dec 33 100 100k"
 SPEC = "db(v(out))@1k>-34.3"
@@ -33,13 +33,13 @@ def run(*command: str | Path) -> tuple[str, float, float]:
 
 
 def best(call: Callable[[], object], calls: int) -> float:
-    """The processor's seconds for one call, in the best of nine rounds."""
+    """The processor's seconds for one call, in the best of a hundred rounds."""
     rounds = []
-    for _ in range(9):
-        start = time.process_time()
+    for _ in range(100):
+        start = time.thread_time()
         for _ in range(calls):
             call()
-        rounds.append((time.process_time() - start) / calls)
+        rounds.append((time.thread_time() - start) / calls)
     return min(rounds)
 
 
@@ -61,16 +61,18 @@ def ngspice_loop(folder: Path, study: jomega.Study, samples: int, after_each: st
     return run("ngspice", "-b", folder / "loop.cir")[2]
 
 
-def monte_carlo(program: str, folder: Path) -> None:
+def monte_carlo(folder: Path) -> None:
     model = jomega.compile(BAND_PASS, ac=SWEEP)
     study = jomega.Study(model, tol="R*=1%", sigma="C*=2%", spec=SPEC)
     ngspice_loop(folder, study, 5, f"wrdata {folder}/theirs.txt v(out)")
     theirs = np.loadtxt(folder / "theirs.txt").reshape(5, 100, 3)
-    assert_allclose(model.sweep(None, study.draw(0, 5)), theirs[..., 1] + 1j * theirs[..., 2], 1e-5)
+    # With such gains ngspice loses the far stop band, 150 dB below the peak.
+    ours = model.sweep(None, study.draw(0, 5))
+    assert_allclose(ours, theirs[..., 1] + 1j * theirs[..., 2], rtol=1e-5, atol=1e-6)
 
     each = (ngspice_loop(folder, study, 220) - ngspice_loop(folder, study, 20)) / 200
     options = ["--tol=R*=1%", "--sigma=C*=2%", f"--spec={SPEC}", f"--ac={SWEEP}", "--json"]
-    report, wall, busy = run(program, "mc", BAND_PASS, *options, "--samples=1meg", "--threads=2")
+    report, wall, busy = run(PROGRAM, "mc", BAND_PASS, *options, "--samples=1meg", "--threads=2")
     assert abs(json.loads(report)["yield"] - study.run().yield_) < 0.02
     print(f"a million samples of 44 values at 100 frequencies, on two threads: {wall:.2f} s")
     print(f"  processor time a sample: {busy:.2f} us; ngspice's alter and ac: {each * 1e6:.0f} us")
@@ -79,13 +81,14 @@ def monte_carlo(program: str, folder: Path) -> None:
 
 def python_call() -> None:
     model = jomega.compile(BAND_PASS, ac=SWEEP)
+    on_vm = jomega.compile(BAND_PASS, ac=SWEEP, backend="vm")
     hertz = model.frequencies
     every = {name: 1.01 * value for name, value in model.parameters.items()}
     for values in ({"R1": 1.1e4}, every):
         assert_allclose(model.sweep(hertz, values), model.reference(hertz, values), 1e-9)
-        for backend, calls in (("vm", 1000), ("auto", 10_000)):
-            timed = model if backend == "auto" else jomega.compile(BAND_PASS, backend="vm")
-            seconds = best(lambda: timed.sweep(hertz, values), calls)  # noqa: B023
+        # The default starts on the VM, and has moved to the JIT by the last rounds.
+        for backend, timed in (("vm", on_vm), ("auto", model)):
+            seconds = best(lambda: timed.sweep(hertz, values), 300)  # noqa: B023
             print(f"Python, {len(values)} new and 100 points, {backend}: {seconds * 1e6:.2f} us")
 
 
@@ -102,8 +105,8 @@ def gradient(folder: Path) -> None:
         for k, (name, value) in list(enumerate(model.parameters.items()))[::40]:
             low, high = model.sweep(hertz, {name: [0.999 * value, 1.001 * value]})
             assert_allclose(slopes[k], (weights @ (high - low)).real / (0.002 * value), 1e-4)
-        plain = best(lambda: model.sweep(hertz), 50)  # noqa: B023
-        whole = best(lambda: model.gradient(hertz, weights), 20)  # noqa: B023
+        plain = best(lambda: model.sweep(hertz), 5)  # noqa: B023
+        whole = best(lambda: model.gradient(hertz, weights), 2)  # noqa: B023
         print(
             f"gradient by {slopes.size} values, 1000 points, {backend}: {whole / plain:.1f} sweeps"
         )
@@ -111,6 +114,6 @@ def gradient(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        monte_carlo(sys.argv[1] if len(sys.argv) > 1 else "jomega", Path(scratch))
+        monte_carlo(Path(scratch))
         python_call()
         gradient(Path(scratch))

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -113,7 +114,9 @@ def main() -> None:
             "formulas": formulas,
             "emitted": lambda: subprocess.run([sys.executable, BENCH / "emitted.py"], check=True),
             "embedding": lambda: subprocess.run(
-                [sys.executable, BENCH / "embedding.py"], check=True
+                [sys.executable, BENCH / "embedding.py"],
+                check=True,
+                env=os.environ | {"PYTHONPATH": str(BENCH.parent / "build" / "python")},
             ),
             "accuracy": lambda: subprocess.run([PROGRAMS / "bench_accuracy"], check=True),
         }

@@ -5,7 +5,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 # The module holds the whole library, and shows nothing but its entry point.
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-nanobind_add_module(jomega_python NB_SUPPRESS_WARNINGS ${sources})
+nanobind_add_module(jomega_python NB_SUPPRESS_WARNINGS NOMINSIZE ${sources})
 target_link_libraries(jomega_python PRIVATE jomega_runtime)
 target_link_options(jomega_python PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(jomega_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY jomega)

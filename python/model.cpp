@@ -18,9 +18,10 @@ using nb::handle;
 constexpr std::ptrdiff_t not_plain = -1;
 
 std::size_t index_of(SharedModel& self, handle name) {
-  if (PyObject* const known = PyDict_GetItem(self.indices.ptr(), name.ptr())) {
+  if (PyObject* const known = PyDict_GetItemWithError(self.indices.ptr(), name.ptr())) {
     return PyLong_AsSize_t(known);
   }
+  if (PyErr_Occurred()) throw nb::python_error();
   const std::size_t index = self.model.index_of(to_text(name));
   self.indices[name] = index;
   return index;

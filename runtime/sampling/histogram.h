@@ -34,7 +34,8 @@ class Histogram {
   std::int64_t least_ = std::int64_t{1} << 62;
   std::int64_t most_ = -least_;
   std::uint64_t count_ = 0;
-  std::uint64_t padding_ = 0;
+  /// So that saved bytes are all defined.
+  [[maybe_unused]] std::uint64_t padding_ = 0;
   std::array<std::uint32_t, 2 * half> bins_{};
 };
 
