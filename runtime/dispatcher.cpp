@@ -61,10 +61,17 @@ std::pair<std::size_t, std::size_t> Dispatcher::trusted_points(const Job& job) {
     if (job.varied.empty()) return {first - job.hertz.begin(), last - job.hertz.begin()};
     if (last - first < std::ssize(job.hertz)) return {0, 0};
   }
-  for (std::size_t k = 0; k < job.values.size(); k += job.varied.size()) {
-    for (std::size_t n = 0; n < job.varied.size(); ++n) {
-      if (!survey_.reaches(job.varied[n], job.values[k + n])) return {0, 0};
+  for (std::size_t n = 0; n < job.varied.size(); ++n) {
+    // A column's extremes stand for it. NaN, a value that follows its formula, spoils the sum.
+    double least = HUGE_VAL, most = -HUGE_VAL, sum = 0;
+    for (std::size_t k = n; k < job.values.size(); k += job.varied.size()) {
+      least = std::min(least, job.values[k]);
+      most = std::max(most, job.values[k]);
+      sum += job.values[k];
     }
+    if (std::isnan(sum) || !survey_.reaches(job.varied[n], least) ||
+        !survey_.reaches(job.varied[n], most))
+      return {0, 0};
   }
   return {0, points};
 }
