@@ -12,7 +12,6 @@
 namespace {
 
 using namespace jomega;
-using bench::best_seconds;
 using Complex = std::complex<double>;
 
 std::vector<double> spread(const Frequencies& band, std::size_t count) {
@@ -35,6 +34,28 @@ double worst_difference(std::span<const Complex> a, std::span<const Complex> b) 
 
 void print(std::string_view name, double value) { fmt::print("\"{}\": {:.5g}, ", name, value); }
 
+struct Contender {
+  const char* name;
+  std::size_t points;
+  std::function<void()> sweep;
+  double best = 1e300;
+};
+
+/// They take turns for some seconds, so that a busy spell of the machine cannot favour one.
+void race(std::vector<Contender>& contenders) {
+  for (double total = 0; total < 4;) {
+    for (Contender& contender : contenders) {
+      for (int run = 0; run < 3; ++run) {
+        const double seconds = bench::seconds_for(contender.sweep);
+        contender.best = std::min(contender.best, seconds);
+        total += seconds;
+      }
+    }
+  }
+  for (const auto& [name, points, sweep, best] : contenders)
+    print(name, best * 1e9 / static_cast<double>(points));
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -52,37 +73,37 @@ int main(int argc, char** argv) {
   bench::KluPeer klu(problem, few[few.size() / 2]);
   klu.sweep(few, peer);
   ensure(worst_difference(ours, peer) < 1e-6, "jomega and KLU agree");
-  print("klu_ns",
-        best_seconds([&] { klu.sweep(few, peer); }) * 1e9 / static_cast<double>(few.size()));
 
   const Plan& plan = *compiled->state().plan;
-  const std::vector<double> hertz = spread(
-      problem.circuit.sweep,
-      64 * std::clamp<std::size_t>(static_cast<std::size_t>(2e6 / plan.operations({})), 4, 1024));
+  const auto repeats = static_cast<std::size_t>(2e6 / plan.operations({}));
+  const std::vector<double> hertz =
+      spread(problem.circuit.sweep, 64 * std::clamp<std::size_t>(repeats, 2, 1024));
   std::vector<Complex> results(hertz.size());
-  const auto nanoseconds = [&](auto&& sweep) {
-    return best_seconds(sweep) * 1e9 / static_cast<double>(hertz.size());
-  };
+  std::vector<Contender> contenders{{"klu_ns", few.size(), [&] { klu.sweep(few, peer); }}};
   std::size_t repaired = 0;
-  const auto time_sweep = [&](const Model& model, int threads) {
-    Evaluator evaluator(model, threads);
-    repaired += evaluator.sweep(hertz, results).repaired;
+  const auto enter = [&](const char* name, const Model& model, int threads) {
+    const auto evaluator = std::make_shared<Evaluator>(model, threads);
+    repaired += evaluator->sweep(hertz, results).repaired;
     for (std::size_t k = 0; k < few.size(); ++k) ours[k] = results[k * hertz.size() / few.size()];
     ensure(worst_difference(ours, peer) < 1e-6, "jomega and KLU agree");
-    return nanoseconds([&] { static_cast<void>(evaluator.sweep(hertz, results)); });
+    contenders.push_back({name, hertz.size(),
+                          [&, evaluator] { static_cast<void>(evaluator->sweep(hertz, results)); }});
   };
-  print("jit_ns", time_sweep(*compiled, 1));
-  print("two_threads_ns", time_sweep(*compiled, 2));
-  print("vm_ns", time_sweep(compile_problem(problem, {.backend = Backend::vm}), 1));
+  enter("jit_ns", *compiled, 1);
+  enter("two_threads_ns", *compiled, 2);
+  enter("vm_ns", compile_problem(problem, {.backend = Backend::vm}), 1);
 
   const std::vector<double> values = problem.values().defaults();
   const Job job{.hertz = hertz, .results = results, .outputs = 1, .parameters = values};
-  for (const auto& [name, guard] : {std::pair{"guarded_ns", passes::Guard::quick},
-                                    std::pair{"unguarded_ns", passes::Guard::none}}) {
+  Worker worker;
+  for (const passes::Guard guard : {passes::Guard::quick, passes::Guard::none}) {
     const auto executable = plan.executable({.guard = guard, .lower = plan.suits_jit({})});
-    Worker worker;
-    print(name, nanoseconds([&] { worker.run(executable, job, 0, hertz.size(), 0); }));
+    contenders.push_back({guard == passes::Guard::quick ? "guarded_ns" : "unguarded_ns",
+                          hertz.size(),
+                          [&, executable] { worker.run(executable, job, 0, hertz.size(), 0); }});
   }
+  race(contenders);
+
   const ir::Counts counts =
       ir::count_operations(passes::optimise(plan.program(), {.lower = true}).evaluate);
   print("divisions", static_cast<double>(counts.divisions));

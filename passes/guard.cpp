@@ -63,6 +63,7 @@ class CancellationGuard {
     for (Value v = 0; v < program.size(); ++v) {
       if (program[v].op == Op::div) is_divisor_[program[v].args[1]] = true;
     }
+    is_inverted_ = is_divisor_;
     for (std::size_t k = 0; k < responses; ++k) is_factor_[program.outputs[k].value] = true;
     for (Value v = program.size(); v-- > 0;) {
       const Op op = program[v].op;
@@ -70,21 +71,24 @@ class CancellationGuard {
       const auto factors = program[v].operands().first(op == Op::mul ? 2 : 1);
       for (const Value factor : factors) {
         if (is_factor_[v]) is_factor_[factor] = true;
-        // s C cannot cancel, and its reciprocal is not taken as a whole.
-        if (is_divisor_[v] && op != Op::div) is_divisor_[factor] = true;
+        if (!is_divisor_[v] || op == Op::div) continue;
+        is_divisor_[factor] = true;
+        // hoist_divisions inverts s C as s and C, each alone.
+        if (op == Op::neg || program[factor].op == Op::complex) {
+          is_inverted_[factor] = is_inverted_[factor] || is_inverted_[v];
+          is_inverted_[v] = false;
+        }
       }
-      if (op == Op::neg || (op == Op::mul && program[factors[0]].op == Op::complex))
-        is_divisor_[v] = false;
     }
   }
 
   void check(ir::Builder& builder, Value v, std::span<const Value> moved, Value copied) {
     const bool per_point = rates_[v] == ir::Rate::per_point;
-    if (is_divisor_[v]) {
+    const bool cancels = is_sum(program_[v].op),
+               is_squared = is_inverted_[v] && program_.is_complex(v);
+    if (is_squared || (is_divisor_[v] && cancels)) {
       const Value square = builder.make(Op::norm, copied);
-      const bool cancels = is_sum(program_[v].op);
-      if (!cancels && !program_.is_complex(v)) return;
-      if (program_.is_complex(v)) squares_.add(builder, square, per_point);
+      if (is_squared) squares_.add(builder, square, per_point);
       // With this among its terms, a square that is near underflow looks cancelled.
       if (floor_ == ir::no_value) floor_ = builder.constant(limit_ / largest_square);
       Total terms;
@@ -95,13 +99,17 @@ class CancellationGuard {
                            rates_[term] == ir::Rate::per_point);
       }
       for (const auto& [norm, varies] : norms) terms.add(builder, norm, varies);
-      ratios_.add_product(builder, terms.value(builder), builder.reciprocal(square), per_point);
-    } else if (is_factor_[v] && is_sum(program_[v].op)) {
+      if (is_inverted_[v]) {
+        ratios_.add_product(builder, terms.value(builder), builder.reciprocal(square), per_point);
+      } else {
+        compare(builder, terms.value(builder), square, limit_, per_point);
+      }
+    } else if (is_factor_[v] && cancels) {
       Total terms;
       for (const Value term : witnesses(v))
         terms.add(builder, magnitude(builder, moved[term]), rates_[term] == ir::Rate::per_point);
-      const Value ratio = builder.div(terms.value(builder), magnitude(builder, copied));
-      ratios_.add_product(builder, ratio, ratio, per_point);
+      compare(builder, terms.value(builder), magnitude(builder, copied), std::sqrt(limit_),
+              per_point);
     }
   }
 
@@ -112,6 +120,12 @@ class CancellationGuard {
   }
 
  private:
+  /// Doubts terms beyond `ratio` times a size, without a division: one would outlast all the rest.
+  void compare(ir::Builder& builder, Value terms, Value size, double ratio, bool per_point) {
+    const Value exceeds = builder.make(Op::less, builder.mul(size, builder.constant(ratio)), terms);
+    ratios_.add_product(builder, exceeds, builder.constant(2 * limit_), per_point);
+  }
+
   /// Values of which one at least is large if the sum cancels: an operand of each of its additions.
   std::vector<Value> witnesses(Value sum) const {
     std::vector<Value> found, open{sum};
@@ -134,7 +148,9 @@ class CancellationGuard {
   Value floor_ = ir::no_value;
   std::vector<ir::Rate> rates_;
   std::vector<std::uint32_t> uses_;
+  /// Divisors and their factors; and the divisors alone, whose reciprocals are there to be used.
   std::vector<bool> is_divisor_;
+  std::vector<bool> is_inverted_;
   /// A response is a product of these, and has only as many digits as each.
   std::vector<bool> is_factor_;
   Total ratios_;
@@ -192,13 +208,12 @@ Value weigh_roundings(ir::Program& program, std::size_t responses, Visit visit) 
     visit(builder, v);
     if (!is_weighed_later[v]) weigh(v);
     const auto [a, b, c] = instruction.args;
-    const auto is_weighed_here = [&](Value term) { return rounded[term] && uses[term] == 1; };
-    // Where a sum cancels its two terms are alike, and one stands for both.
+    // Where a sum cancels its two terms are alike, and one stands for both. A fused product is
+    // rounded without being a value; and stamps alone would otherwise not be weighed at all.
     if (ir::is_fused(instruction.op)) {
-      if (!is_weighed_here(c)) weigh(c);
-    } else if (is_sum(instruction.op)) {
-      if ((!rounded[a] || !rounded[b]) && !is_weighed_here(a) && !is_weighed_here(b))
-        weigh(rounded[a] ? b : a);
+      if (rounded[c] ? uses[c] > 1 : !rounded[a] && !rounded[b]) weigh(c);
+    } else if (is_sum(instruction.op) && !rounded[a] && !rounded[b]) {
+      weigh(a);
     }
   });
   return builder.mul(total, builder.constant(1 / (most_magnification * most_magnification)));

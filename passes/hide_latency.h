@@ -8,6 +8,6 @@ namespace jomega::passes {
 /// norm and reciprocal are one long chain, and a core cannot look far enough ahead to fill it; so
 /// the next pivot's chain is started early, among the last one's updates. No instruction moves up
 /// by more than `window` places, which keeps what `schedule` gained.
-ir::Program hide_latency(ir::Program program, std::size_t window = 200);
+ir::Program hide_latency(ir::Program program, std::size_t window);
 
 }  // namespace jomega::passes

@@ -1,6 +1,7 @@
 #include "passes/pipeline.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "ir/builder.h"
 #include "passes/differentiate.h"
@@ -56,7 +57,7 @@ Stages optimise(const ir::Program& source, const Recipe& recipe, const Observer&
   const std::size_t complex_outputs =
       recipe.derivatives == Derivatives::jacobian ? program.outputs.size() : responses;
   if (!recipe.varied.empty()) keep("vary_parameters", vary_parameters(program, recipe.varied));
-  keep("add_guard", add_guard(std::move(program), responses, recipe.guard));
+  keep("add_guard", add_guard(std::exchange(program, {}), responses, recipe.guard));
   if (std::ranges::any_of(program.code, [](const ir::Instruction& instruction) {
         return instruction.op >= ir::Op::sqrt && instruction.type == ir::Type::complex;
       })) {
@@ -72,7 +73,9 @@ Stages optimise(const ir::Program& source, const Recipe& recipe, const Observer&
   if (recipe.lower) {
     stages.evaluate = remove_dead_code(fuse_multiply_add(stages.evaluate));
     if (observe) observe("fuse_multiply_add", join_stages(stages));
-    stages.evaluate = hide_latency(std::move(stages.evaluate));
+    // A short program is interleaved, which hides latency too and leaves few registers.
+    const std::size_t window = std::min<std::size_t>(200, 1 + stages.evaluate.size() / 32);
+    stages.evaluate = hide_latency(std::move(stages.evaluate), window);
     if (observe) observe("hide_latency", join_stages(stages));
   }
   make_outputs_complex(stages.evaluate, complex_outputs);

@@ -27,7 +27,8 @@ std::size_t choose_interleave(const ir::Program& program) {
     issue += 0.5;
   }
   const double idle = latency / std::max(issue, 1.0);
-  std::size_t interleave = idle > 3.5 ? 4 : idle > 1.5 ? 2 : 1;
+  // A very short kernel shares the cost of its call among more points.
+  std::size_t interleave = idle > 3.5 || count < 200 ? 4 : idle > 1.5 ? 2 : 1;
   while (interleave > 1 && interleave * count > most_instructions) interleave /= 2;
   return interleave;
 }

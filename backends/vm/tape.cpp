@@ -21,9 +21,14 @@ class TapeWriter {
         unread_(ir::use_counts(program)),
         slots_(program.size(), no_slot),
         is_link_(program.size()) {
-    for (Value v = 0; v < program.size(); ++v) {
-      if (!is_dot(v)) continue;
+    // A dot product keeps its operands alive until its last term is ready. Ending all of them every
+    // few pivots, as a blocked factorisation does, keeps the workspace within the cache.
+    constexpr Value panel = 16;
+    Value panel_start = 0;
+    for (Value v = 0, pivots = 0; v < program.size(); ++v) {
+      if (program[v].op == Op::div && ++pivots % panel == 0) panel_start = v;
       const Value addend = program[v].args[2];
+      if (!is_dot(v) || addend < panel_start) continue;
       is_link_[addend] = unread_[addend] == 1 &&
                          (program[addend].op == program[v].op
                               ? is_dot(addend)

@@ -166,7 +166,7 @@ class Vm final : public Kernel {
   Vm(const ir::Program& program, std::size_t most_lanes) : tape_(make_tape(program)) {
     tape_.steps.push_back({stop});
     // More lanes share the cost of each step, until the workspace outgrows the cache.
-    constexpr std::size_t cache = 4 << 20, memory = 256 << 20;
+    constexpr std::size_t cache = 1536 << 10, memory = 256 << 20;
     const std::size_t lane_bytes = sizeof(double) * tape_.slot_count;
     std::size_t width = vector_width();
     while (width > 1 && (width > most_lanes || width * lane_bytes > memory)) width /= 2;

@@ -118,7 +118,9 @@ class Dissector {
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
     std::array<idx_t, METIS_NOPTIONS> options{};
     METIS_SetDefaultOptions(options.data());
-    options[METIS_OPTION_SEED] = 1;
+    options[METIS_OPTION_SEED] = 1;  // A small separator is worth more than even halves.
+    options[METIS_OPTION_NSEPS] = 4;
+    options[METIS_OPTION_UFACTOR] = 500;
     idx_t separator_size = 0;
     // METIS keeps its random numbers in global state.
     static std::mutex metis;
@@ -164,7 +166,7 @@ PartitionTree partition_none(const Circuit& circuit) {
 }
 
 PartitionTree partition_by_dissection(const Circuit& circuit) {
-  Dissector dissector(circuit, std::clamp<std::size_t>(circuit.elements.size() / 4, 8, 96));
+  Dissector dissector(circuit, std::clamp<std::size_t>(circuit.elements.size() / 4, 8, 200));
   std::vector<Item> items;
   items.reserve(circuit.elements.size());
   for (ElementId id = 0; id < circuit.elements.size(); ++id) items.push_back(dissector.item_of(id));

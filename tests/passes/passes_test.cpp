@@ -170,7 +170,8 @@ TEST_CASE("hide_latency starts the longest chain first") {
       %9 = mul %8 %6
       output "" %7
       output "" %9)");
-  const ir::Program result = apply([](const ir::Program& p) { return hide_latency(p); }, program);
+  const ir::Program result =
+      apply([](const ir::Program& p) { return hide_latency(p, 16); }, program);
   const auto place = [&](Op op) {
     return std::ranges::find(result.code, op, &ir::Instruction::op);
   };
