@@ -73,7 +73,8 @@ Options to_options(nb::handle options) {
 }
 
 nb::object from(std::string_view text) {
-  PyObject* const decoded = PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "surrogateescape");
+  const auto size = static_cast<Py_ssize_t>(text.size());
+  PyObject* const decoded = PyUnicode_DecodeUTF8(text.begin(), size, "surrogateescape");
   if (!decoded) throw nb::python_error();
   return nb::steal(decoded);
 }

@@ -47,7 +47,7 @@ Progress watch(nb::handle callback = nb::none());
 Options to_options(nb::handle options);
 
 template <class Work>
-auto without_gil(Work work) {
+auto without_gil(const Work& work) {
   const nb::gil_scoped_release release;
   return work();
 }

@@ -1,7 +1,6 @@
 #include "runtime/sampling/tally.h"
 
 #include <algorithm>
-#include <cstring>
 
 #include "support/fail.h"
 
@@ -54,7 +53,7 @@ void Tally::load(std::string_view bytes) {
   };
   const auto take = [&](auto items) {
     require(items.size_bytes() <= bytes.size());
-    if (!items.empty()) std::memcpy(items.data(), bytes.data(), items.size_bytes());
+    bytes.copy(reinterpret_cast<char*>(items.data()), items.size_bytes());
     bytes.remove_prefix(items.size_bytes());
   };
   take(std::span(&counts, 1));
