@@ -91,6 +91,8 @@ class Arithmetic:
     def apply(self, op: str, a: Pair, b: Pair = (0.0, 0.0), c: Pair = (0.0, 0.0)) -> Pair:
         if op == "complex":
             return a[0], b[0]
+        if op == "sqrt":  # Of a constant, in a mutual inductance.
+            return a[0] ** 0.5, 0.0
         if op == "neg":
             return self.sum("-", b, a)
         if op in ("add", "sub"):

@@ -17,6 +17,9 @@ constexpr std::size_t few_frequencies = 24;
 /// Real operations, over all points, that are worth waking other threads for.
 constexpr double worth_threads = 2e6;
 
+/// The real operations that any call counts for, towards the JIT.
+constexpr double least_call = 1.5e6;
+
 /// LLVM takes about as long over an instruction as the JIT saves on it in half a million points,
 /// and as long again as on 300 instructions to start.
 bool jit_pays(double operations, double points) {
@@ -99,7 +102,9 @@ const std::shared_ptr<const Executable>& Dispatcher::executable_for(const Job& j
     variant = variants_.end() - 1;
   }
   passes::Recipe& recipe = variant->recipe;
-  variant->points += static_cast<double>(points);
+  // Short calls in their hundreds are an optimiser's, and more will follow.
+  variant->points +=
+      std::max(static_cast<double>(points), least_call / (plan_->operations(recipe) + 100));
   // Only a kernel that serves most of this call can expect the rest of the sweep.
   const double expected = std::max(
       variant->points, 2 * points > job.point_count() ? static_cast<double>(outlook_.points) : 0);

@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "support/widest.h"
+
 #ifdef __x86_64__
 #include <xmmintrin.h>
-#define JOMEGA_WIDEST [[gnu::target_clones("avx512f", "avx2", "default")]]
-#else
-#define JOMEGA_WIDEST
 #endif
 
 namespace jomega {

@@ -59,7 +59,9 @@ class Search {
 
   void try_all(double forecast) {
     const auto stamps = static_cast<double>(system_.equations.stamps.size());
-    const bool small = stamps < small_system;
+    // For a short sweep, trying every strategy would take longer than the best could save.
+    const bool is_wanted = compact_ || options_.describe || options_.search_budget > 0;
+    const bool small = stamps < small_system && is_wanted;
     // No tree beats a minimum-degree order that hardly fills in, and none is so quickly found. On
     // wide circuits dissection wins, and the forecast tells whether the flat order could compete.
     const bool narrow = forecast < 4 * stamps;
@@ -67,7 +69,7 @@ class Search {
     if (system_.circuit.instances.size() > 1 && (small || !narrow)) try_strategy(Partition::subckt);
     if (wide) try_strategy(Partition::nested);
     if (!wide || forecast < best_cost_) {
-      try_strategy(Partition::none, small ? 1e9 : 20 * (forecast + stamps));
+      try_strategy(Partition::none, stamps < small_system ? 1e9 : 20 * (forecast + stamps));
     }
     if (!wide && (small || !narrow || !best_)) try_strategy(Partition::nested);
     if (small) try_strategy(Partition::loop_index);

@@ -115,7 +115,10 @@ Emitted emit_llvm(const Model::State& model, const EmitOptions& what) {
 
 Emitted emit(const std::string& path, const EmitOptions& what, const Options& options) {
   check(what);
-  const Model model = Model::compile(path, options);
+  // Generated code is for long runs, and deserves the search for an order that the JIT gets.
+  Options for_long_runs = options;
+  for_long_runs.backend = Backend::jit;
+  const Model model = Model::compile(path, for_long_runs);
   if (what.gradient && model.parameters().empty())
     fail("{}: there is no parameter for --gradient to differentiate by", path);
   if (what.language == Language::ir) return emit_ir(model.state(), what);

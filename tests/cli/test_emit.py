@@ -164,7 +164,7 @@ def test_text_is_the_same_everywhere_and_names_its_blocks(jomega, monkeypatch):
     arguments = ["emit", "c", "bandpass.cir", "--partition", "nested", "--gradient"]
     text = jomega(*arguments).stdout
     assert re.search(r"bandpass_p_R6 = \d+, +/\* R6 = ", text)
-    assert "/* terminal block 1" in text
+    assert re.search(r"/\* terminal block \d+ \*/", text) and "/* middle block" in text
     monkeypatch.setenv("JOMEGA_VECTOR_BITS", "128")
     assert jomega(*arguments, "--threads", "1").stdout == text
 

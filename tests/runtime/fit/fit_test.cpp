@@ -32,8 +32,8 @@ TEST_CASE("tables with phase") {
   for (const char* bytes : {
            "frequency,re(v(out)),im(v(out))\n1,nan,nan\n1500,0,-0.1\n",
            "Frequency (kHz);Gain (dB);Phase (\xb0)\r\n1,5;-20;-90\r\n;;\r\n",
-           "\xef\xbb\xbfsep=;\nBode plot\nPoints;1\n\nFreq [Hz];Mag [mV];Phase "
-           "[deg]\n1.500,0;100;270",
+           ("\xef\xbb\xbfsep=;\nBode plot\nPoints;1\n\nFreq [Hz];Mag [mV];Phase "
+            "[deg]\n1.500,0;100;270"),
            "#, Frequency (Hz), Gain (dB), Phase (deg)\n1, 1.5E+03, -20, -90\nEND\n",
            "# f_MHz  mag  phase_rad\n 0.0015  0.1  -1.5707963267948966\n",
            "Frequency (Hz) Gain (dB) Phase (deg)\n1500 -20 -90\n",
