@@ -1,4 +1,4 @@
-"""compilers.py PEER DECK: an expression compiler's time for a point, as JSON.
+"""compilers.py PEER DECK: an expression compiler's time for a point over jomega's, as JSON.
 
 The peer gets jomega's own sequence of expressions, in real arithmetic and with every advantage that
 can be given from outside: element values are constants, zero parts are left out, and divisions by
@@ -18,9 +18,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from harness import CHECKOUT, JOMEGA, best_seconds, output_of, require_agreement, sweep
+from harness import (
+    CHECKOUT,
+    JOMEGA,
+    best_seconds,
+    jit_sweep,
+    output_of,
+    race,
+    require_agreement,
+    sweep,
+)
 
-POINTS = 4096
+POINTS = 16384
 Pair = tuple[Any, Any]
 Binary = Callable[[Any, Any], Any]
 # Evaluates at every point, and returns [point, part].
@@ -158,15 +167,16 @@ def main() -> None:
     peer, deck = sys.argv[1], Path(sys.argv[2]).resolve()
     band, _ = sweep(deck)
     hertz = np.geomspace(band[0], band[-1], POINTS)
-    _, right = sweep(deck, "--freq", ",".join(map(str, hertz[::64])))
+    _, right = sweep(deck, "--freq", ",".join(map(str, hertz[::256])))
     program = output_of(JOMEGA, "emit", "ir", deck)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         start = time.perf_counter()
         kernel = PEERS[peer](program, 2 * np.pi * hertz)
         seconds = time.perf_counter() - start
-        require_agreement(peer, (complex(*row) for row in kernel()[::64]), right)
-        print(json.dumps({"compile_seconds": seconds, "ns": best_seconds(kernel) * 1e9 / POINTS}))
+        require_agreement(peer, (complex(*row) for row in kernel()[::256]), right)
+        theirs, ours = race(kernel, jit_sweep(deck, hertz), total=2)
+        print(json.dumps({"compile_seconds": seconds, "ratio": theirs / ours}))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """What the benchmarks share: decks, child processes and tables."""
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -45,6 +46,24 @@ def best_seconds(work: Callable[[], object], runs: int = 5, total: float = 0.25)
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def race(*works: Callable[[], object], total: float) -> list[float]:
+    """The best seconds of each. They take turns, so that a busy spell cannot favour one."""
+    best, end = [math.inf] * len(works), time.perf_counter() + total
+    while time.perf_counter() < end:
+        best = [min(old, best_seconds(work, 1, 0.01)) for old, work in zip(best, works)]
+    return best
+
+
+def jit_sweep(deck: Path, hertz: Any) -> Callable[[], object]:
+    """jomega's side of a race: one thread of the JIT, called from Python."""
+    sys.path.insert(0, str(CHECKOUT / "build" / "python"))
+    import jomega
+
+    model = jomega.compile(deck, backend="jit", threads=1)
+    model.sweep(hertz)
+    return lambda: model.sweep(hertz)
 
 
 def deck_of(circuit: str, folder: Path) -> Path:

@@ -30,12 +30,12 @@ PEER_SECONDS = 30
 MOST_PEER_OPERATIONS = 50_000
 
 
-def expression_compiler(peer: str, deck: Path, ours: float) -> str:
+def expression_compiler(peer: str, deck: Path) -> str:
     try:
         report = report_of(sys.executable, BENCH / "compilers.py", peer, deck, timeout=PEER_SECONDS)
     except subprocess.TimeoutExpired:
         return f"over {PEER_SECONDS} s"
-    return f"{report['ns'] / ours:.1f}× ({report['compile_seconds']:.1f} s)"
+    return f"{report['ratio']:.1f}× ({report['compile_seconds']:.1f} s)"
 
 
 def speed(circuits: list[str], folder: Path) -> None:
@@ -65,8 +65,8 @@ def speed(circuits: list[str], folder: Path) -> None:
             Path(circuit).stem,
             f"{ours:,.1f}",
             f"{k['klu_ns'] / ours:.1f}×",
-            f"{spice.nanoseconds_a_point(deck, folder, 3 * k['klu_ns']) / ours:.0f}×",
-            *(expression_compiler(peer, deck, ours) if is_small else "" for peer in PEERS),
+            f"{spice.ratio(deck, folder, 3 * k['klu_ns']):.0f}×",
+            *(expression_compiler(peer, deck) if is_small else "" for peer in PEERS),
             f"{k['vm_ns'] / ours:.1f}×",
             f"{k['compile_seconds']:.2f}",
             f"{k['compile_seconds'] * 1e9 / (k['klu_ns'] - ours):,.0f}",
@@ -99,9 +99,9 @@ def scale(folder: Path) -> None:
 
 def formulas() -> None:
     print_header("Time to a formula", "jomega exact (s)", "Lcapy (s)")
-    for sections in (3, 5):
+    for sections in (3, 7):
         report = report_of(sys.executable, BENCH / "formula.py", str(sections))
-        print_row(f"RC ladder of {sections}", f"{report['jomega']:.3f}", f"{report['lcapy']:.1f}")
+        print_row(f"RC ladder of {sections}", f"{report['jomega']:.3f}", f"{report['lcapy']:.2f}")
 
 
 def main() -> None:

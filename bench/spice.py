@@ -1,9 +1,12 @@
 """ngspice as a peer."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from harness import JOMEGA, best_seconds, output_of, require_agreement, sweep
+import numpy as np
+from harness import JOMEGA, jit_sweep, output_of, race, require_agreement, sweep
 
 
 def plain_deck(deck: Path) -> tuple[str, str]:
@@ -14,27 +17,30 @@ def plain_deck(deck: Path) -> tuple[str, str]:
     return "\n".join(line for line in lines if not line.startswith(".")), output
 
 
-def nanoseconds_a_point(deck: Path, folder: Path, estimate: float) -> float:
-    """From the difference between a long sweep and a short one, so that start-up does not count.
+def ratio(deck: Path, folder: Path, nanoseconds: float) -> float:
+    """Its time for a point over jomega's, given a guess at the first.
 
-    It saves one vector, writes none, and skips the operating point.
+    It saves one vector, writes none, and skips the operating point. Its time is the difference
+    between a long sweep and a short one, so that start-up does not count.
     """
     elements, output = plain_deck(deck)
     band, right = sweep(deck)
-    script = folder / "ngspice.cir"
+    middle = len(band) // 2
 
-    def seconds(points: int) -> float:
+    def run_of(points: int) -> Callable[[], str]:
+        script = folder / f"ngspice-{points}.cir"
         script.write_text(
             f"{elements}\n.options noopac\n.control\nset numdgt=15\nsave {output}\n"
-            f"ac lin {points} {band[0]} {band[len(band) // 2]}\n"
+            f"ac lin {points} {band[0]} {band[middle]}\n"
             f"print {output}[{points - 1}]\nquit\n.endc\n.end\n"
         )
-        printed = output_of("ngspice", "-b", "-n", script)
-        re, im = (
-            next(line for line in printed.splitlines() if "] = " in line).split("=")[1].split(",")
-        )
-        require_agreement("ngspice", [complex(float(re), float(im))], [right[len(band) // 2]])
-        return best_seconds(lambda: output_of("ngspice", "-b", "-n", script), runs=3)
+        run = partial(output_of, "ngspice", "-b", "-n", script)
+        printed = next(line for line in run().splitlines() if "] = " in line)
+        value = complex(*map(float, printed.split("=")[1].split(",")))
+        require_agreement("ngspice", [value], [right[middle]])
+        return run
 
-    points = math.ceil(2e8 / estimate)
-    return (seconds(10 + points) - seconds(10)) * 1e9 / points
+    points = 64 * math.ceil(2e6 / nanoseconds)
+    hertz = np.linspace(band[0], band[middle], points)
+    long, short, ours = race(run_of(10 + points), run_of(10), jit_sweep(deck, hertz), total=4)
+    return (long - short) / ours

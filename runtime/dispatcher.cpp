@@ -1,6 +1,7 @@
 #include "runtime/dispatcher.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 
 #include "support/parallel.h"
@@ -127,12 +128,19 @@ void Dispatcher::run_range(const Job& job, Guard guard, std::size_t begin, std::
   const bool is_long =
       plan_->operations({guard}) * static_cast<double>(end - begin) > worth_threads;
   const std::size_t threads = is_long ? std::min(workers_.size(), blocks) : 1;
+  // Threads take pieces as they come free, so a slow core holds nothing up. A gradient is a sum,
+  // whose order must not depend on that: there each thread has one piece.
+  const bool is_shared = threads > 1 && job.gradient.empty();
+  const std::size_t pieces = is_shared ? std::min(blocks, 16 * threads) : threads;
+  std::atomic<std::size_t> next_piece = threads;
   const auto work = [&](std::size_t thread) {
     Worker& worker = workers_[thread];
     worker.doubted.clear();
     worker.gradient.assign(job.gradient.size(), 0);
-    worker.run(executable, job, begin + blocks * thread / threads * lanes,
-               std::min(end, begin + blocks * (thread + 1) / threads * lanes), stamp);
+    for (std::size_t piece = thread; piece < pieces; piece = next_piece++) {
+      worker.run(executable, job, begin + blocks * piece / pieces * lanes,
+                 std::min(end, begin + blocks * (piece + 1) / pieces * lanes), stamp);
+    }
   };
   if (threads == 1) {
     work(0);
@@ -152,6 +160,7 @@ std::span<const std::size_t> Dispatcher::run(const Job& job, std::uint64_t stamp
   run_range(job, Guard::thorough, 0, first, stamp);
   run_range(job, Guard::quick, first, last, stamp);
   run_range(job, Guard::thorough, last, job.point_count(), stamp);
+  std::ranges::sort(doubted_);
   return doubted_;
 }
 

@@ -25,7 +25,7 @@ std::vector<Complex> at(const Analysis& analysis, Complex s) {
   return ir::evaluate(program, program.defaults(), s);
 }
 
-void check_matrix(test::Deck deck, const char* first, const char* second, Complex s,
+void check_matrix(const test::Deck& deck, const char* first, const char* second, Complex s,
                   const std::array<Complex, 4>& right) {
   CircuitNames names(deck.circuit);
   const std::array pins{names.node(first), names.node(second)};

@@ -41,8 +41,8 @@ TEST_CASE("tables with phase") {
            "Freq.\tV(out)\n1.5e+03\t(-2.0e+01dB,-9.0e+01\xb0)\n",
            "Freq.\tV(out)\n1.5e+03\t0.0e+00,-1.0e-01\n",
            "frequency,vdb(out),phase\n\"1,500.0\",-20,-90\n",
-           "Phase (deg),Frequency,Gain,Note\n-90,1.5 kHz,\xe2\x88\x92"
-           "20 dB,\"a, b\"\n",
+           ("Phase (deg),Frequency,Gain,Note\n-90,1.5 kHz,\xe2\x88\x92"
+            "20 dB,\"a, b\"\n"),
        }) {
     check_point(bytes, true);
   }
