@@ -96,7 +96,8 @@ Pieces cut_into_pieces(const ir::Program& program, JitLayout layout) {
   Pieces pieces;
   pieces.width = vector_width();
   if (layout.interleave == 0) layout.interleave = choose_interleave(program);
-  if (layout.piece_size == 0) layout.piece_size = 1000 / layout.interleave;
+  if (layout.piece_size == 0)
+    layout.piece_size = layout.interleave == 1 ? 1000 : 500 / layout.interleave;
   pieces.lanes = pieces.width * layout.interleave;
 
   const std::vector<std::uint32_t> rows = output_rows(program);
