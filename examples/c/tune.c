@@ -13,7 +13,7 @@ int main(void) {
 
   lowpass_init(&work);
   for (int step = 0; step < 20; ++step) {
-    if (lowpass_jacobian(&work, 1, &hertz, (double *)&gain, (double *)slopes, NULL) > 0) {
+    if (lowpass_jacobian(&work, 1, &hertz, (double*)&gain, (double*)slopes, NULL) > 0) {
       fprintf(stderr, "the result is doubted\n");
       return 1;
     }
@@ -22,7 +22,8 @@ int main(void) {
     printf("%s = %9.3f ohms: %.4f dB\n", lowpass_parameter_names[lowpass_p_R1], ohms,
            20 * log10(cabs(gain)));
     if (fabs(excess) < 1e-12) return 0;
-    lowpass_set(&work, lowpass_p_R1, ohms - excess / (2 * creal(conj(gain) * slopes[lowpass_p_R1])));
+    lowpass_set(&work, lowpass_p_R1,
+                ohms - excess / (2 * creal(conj(gain) * slopes[lowpass_p_R1])));
   }
   return 1;
 }
