@@ -7,36 +7,74 @@ option(JOMEGA_FUZZ "Build the parsers' libFuzzer targets; needs clang" OFF)
 option(JOMEGA_PYTHON "Build the Python package, into python/ of the build folder" OFF)
 option(JOMEGA_WERROR "Treat compiler warnings as errors" OFF)
 option(JOMEGA_STATIC_LLVM "Link LLVM statically: slower to link, quicker to start" ON)
+option(JOMEGA_UNITY "Compile each folder as one file: quicker from scratch, slower after an edit" ON)
 
 include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Folders.cmake)
 
-# One library for each stage, linked to the stages that it may use and to no others.
-function(jomega_stage name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
-  add_library(jomega_${name} STATIC ${sources})
-  target_include_directories(jomega_${name} PUBLIC ${PROJECT_SOURCE_DIR} include)
-  target_link_libraries(jomega_${name} ${ARGN})
-endfunction()
-
-jomega_stage(support PUBLIC fmt::fmt PRIVATE TBB::tbb)
-jomega_stage(ir PUBLIC jomega_support)
-jomega_stage(frontend PUBLIC jomega_ir
-             PRIVATE jomega::amd jomega::klu jomega::metis jomega::gmp jomega::qd Eigen3::Eigen)
-jomega_stage(passes PUBLIC jomega_ir)
-jomega_stage(backends PUBLIC jomega_ir PRIVATE jomega::llvm)
-jomega_stage(runtime PUBLIC jomega_frontend jomega_passes jomega_backends
-             PRIVATE jomega::klu jomega::gmp jomega::qd jomega::random123 Eigen3::Eigen)
+jomega_folder(support LINKS fmt::fmt TBB::tbb)
+jomega_folder(numeric USES support LINKS jomega::klu jomega::gmp jomega::qd)
+jomega_folder(ir USES support)
+jomega_folder(passes USES ir)
+jomega_folder(backends USES ir)
+jomega_folder(backends/vm USES backends APART vm.cpp)
+jomega_folder(backends/jit USES backends LINKS jomega::llvm COLD)
+jomega_folder(backends/source USES backends/vm COLD)
+jomega_folder(backends/c USES backends/source COLD)
+jomega_folder(backends/fortran USES backends/source COLD)
+jomega_folder(frontend/circuit USES ir numeric)
+jomega_folder(frontend/soe USES frontend/circuit)
+jomega_folder(frontend/netlist USES frontend/soe)
+jomega_folder(frontend/bias USES frontend/netlist COLD)
+jomega_folder(frontend/analysis USES frontend/circuit LINKS jomega::amd jomega::metis)
+jomega_folder(frontend/algebra USES frontend/circuit)
+jomega_folder(frontend/ddd USES frontend/algebra)
+jomega_folder(runtime/kernels USES passes backends/vm backends/jit APART worker.cpp)
+jomega_folder(runtime/repair USES passes frontend/circuit)
+jomega_folder(runtime USES runtime/kernels runtime/repair frontend/bias frontend/analysis)
+jomega_folder(formats USES support)
+jomega_folder(analyses/simplify USES runtime formats)
+jomega_folder(analyses/sweep USES runtime)
+jomega_folder(analyses/linearize USES runtime COLD)
+jomega_folder(analyses/ports USES runtime formats COLD)
+jomega_folder(analyses/sens USES runtime formats)
+# These read a file, and so honour --simplify.
+jomega_folder(analyses/mc USES analyses/simplify LINKS jomega::random123
+              APART histogram.cpp sampler.cpp)
+jomega_folder(analyses/soe USES analyses/simplify COLD)
+jomega_folder(analyses/emit USES analyses/simplify backends/c backends/fortran COLD)
+jomega_folder(analyses/exact USES analyses/simplify frontend/ddd COLD)
+jomega_folder(analyses/poles USES analyses/simplify frontend/algebra LINKS Eigen3::Eigen)
+jomega_folder(analyses/fit USES analyses/simplify LINKS Eigen3::Eigen)
+jomega_folder(runtime/c_interface USES analyses/simplify COLD)
 set_source_files_properties(backends/vm/vm.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
-set_source_files_properties(runtime/worker.cpp runtime/sampling/histogram.cpp
-                            runtime/sampling/sampler.cpp
+set_source_files_properties(runtime/kernels/worker.cpp analyses/mc/histogram.cpp
+                            analyses/mc/sampler.cpp
                             PROPERTIES COMPILE_OPTIONS "-O3;-fno-trapping-math")
 target_compile_definitions(jomega_support PRIVATE JOMEGA_VERSION="${PROJECT_VERSION}")
+
+# The shells link every folder, and see the public headers alone.
+get_property(jomega_folders GLOBAL PROPERTY jomega_folders)
+add_library(jomega_public INTERFACE)
+target_include_directories(jomega_public INTERFACE include)
+foreach(folder IN LISTS jomega_folders)
+  target_link_libraries(jomega_public INTERFACE fmt::fmt $<LINK_ONLY:${folder}>)
+endforeach()
+
+# Tests and benchmarks see everything.
+add_library(jomega_internal INTERFACE)
+target_include_directories(jomega_internal INTERFACE ${PROJECT_SOURCE_DIR})
+target_link_libraries(jomega_internal INTERFACE ${jomega_folders})
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(jomega_cli ${cli_sources})
 set_target_properties(jomega_cli PROPERTIES OUTPUT_NAME jomega)
-target_link_libraries(jomega_cli PRIVATE jomega_runtime)
+jomega_view(jomega_cli cli)
+jomega_compile_as_one(jomega_cli)
+# It only reads options, and the templates of CLI11 and of JSON are slow to optimise.
+target_compile_options(jomega_cli PRIVATE $<$<CONFIG:Release>:-Og>)
+target_link_libraries(jomega_cli PRIVATE jomega_public nlohmann_json::nlohmann_json)
 # A fixed address spares the loader LLVM's relocations at every start.
 target_link_options(jomega_cli PRIVATE -no-pie)
 

@@ -27,6 +27,16 @@ class Kernel {
 /// The row at which each output starts, and then the number of rows.
 std::vector<std::uint32_t> output_rows(const ir::Program& program);
 
+/// Whether a real program's instruction takes a machine instruction. A last a + j b only pairs two
+/// outputs.
+inline bool is_computed(const ir::Instruction& instruction) {
+  return ir::arity(instruction.op) > 0 && instruction.op != ir::Op::complex;
+}
+
+/// The cycles that a real program waits for each instruction, on average. A core looks only some
+/// dozens of instructions ahead, so what counts is the latency within each `stretch` of them.
+double latency_per_instruction(const ir::Program& program, std::size_t stretch);
+
 /// Doubles in the widest vector that the host has, or that JOMEGA_VECTOR_BITS allows.
 std::size_t vector_width();
 

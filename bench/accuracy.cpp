@@ -7,11 +7,11 @@
 
 #include <algorithm>
 
+#include "frontend/bias/linearise.h"
 #include "frontend/circuit/responses.h"
-#include "frontend/netlist/netlist.h"
+#include "runtime/kernels/survey.h"
+#include "runtime/kernels/worker.h"
 #include "runtime/model_state.h"
-#include "runtime/survey.h"
-#include "runtime/worker.h"
 #include "tests/harness/random_circuit.h"
 
 namespace {

@@ -4,8 +4,6 @@ Results are compared before anything is timed. It needs build/python on PYTHONPA
 """
 
 import json
-import resource
-import subprocess
 import sys
 import tempfile
 import time
@@ -13,23 +11,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from harness import CHECKOUT, JOMEGA, timed
 from numpy.testing import assert_allclose
 
 import jomega
 
-CHECKOUT = Path(__file__).resolve().parents[1]
-PROGRAM = CHECKOUT / "build" / "jomega"
 BAND_PASS = CHECKOUT / "examples" / "bandpass.cir"
 SWEEP = "dec 33 100 100k"
 SPEC = "db(v(out))@1k>-34.3"
-
-
-def run(*command: str | Path) -> tuple[str, float, float]:
-    """A program's output, and its seconds on the clock and on the processors."""
-    before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    wall, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
-    return output, wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def best(call: Callable[[], object], calls: int) -> float:
@@ -58,7 +47,7 @@ def ngspice_loop(folder: Path, study: jomega.Study, samples: int, after_each: st
         lines += [f"alter {name} = {column[k]:.17g}" for name, column in values.items()]
         lines += [f"ac {SWEEP}", after_each, "destroy all"]
     (folder / "loop.cir").write_text("\n".join([*lines, "quit", ".endc", ".end", ""]))
-    return run("ngspice", "-b", folder / "loop.cir")[2]
+    return timed("ngspice", "-b", folder / "loop.cir")[2]
 
 
 def monte_carlo(folder: Path) -> None:
@@ -72,7 +61,7 @@ def monte_carlo(folder: Path) -> None:
 
     each = (ngspice_loop(folder, study, 220) - ngspice_loop(folder, study, 20)) / 200
     options = ["--tol=R*=1%", "--sigma=C*=2%", f"--spec={SPEC}", f"--ac={SWEEP}", "--json"]
-    report, wall, busy = run(PROGRAM, "mc", BAND_PASS, *options, "--samples=1meg", "--threads=2")
+    report, wall, busy = timed(JOMEGA, "mc", BAND_PASS, *options, "--samples=1meg", "--threads=2")
     assert abs(json.loads(report)["yield"] - study.run().yield_) < 0.02
     print(f"a million samples of 44 values at 100 frequencies, on two threads: {wall:.2f} s")
     print(f"  processor time a sample: {busy:.2f} us; ngspice's alter and ac: {each * 1e6:.0f} us")
@@ -87,14 +76,14 @@ def python_call() -> None:
     for values in ({"R1": 1.1e4}, every):
         assert_allclose(model.sweep(hertz, values), model.reference(hertz, values), 1e-9)
         # The default starts on the VM, and has moved to the JIT by the last rounds.
-        for backend, timed in (("vm", on_vm), ("auto", model)):
-            seconds = best(lambda: timed.sweep(hertz, values), 300)  # noqa: B023
+        for backend, tried in (("vm", on_vm), ("auto", model)):
+            seconds = best(lambda: tried.sweep(hertz, values), 300)  # noqa: B023
             print(f"Python, {len(values)} new and 100 points, {backend}: {seconds * 1e6:.2f} us")
 
 
 def gradient(folder: Path) -> None:
     deck = folder / "ladder.cir"
-    deck.write_text(run(sys.executable, CHECKOUT / "bench" / "gen.py", "ladder", "100")[0])
+    deck.write_text(timed(sys.executable, CHECKOUT / "bench" / "gen.py", "ladder", "100")[0])
     hertz = np.geomspace(1e3, 1e7, 1000)
     weights = np.exp(1j * np.arange(hertz.size))
     for model, backend in (

@@ -6,18 +6,14 @@ a time is taken. A sweep's time is the best of many; a compiler's is its CPU tim
 """
 
 import argparse
-import json
-import resource
-import shutil
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-CHECKOUT = Path(__file__).resolve().parents[1]
-JOMEGA = CHECKOUT / "build" / "jomega"
-KERNELS = CHECKOUT / "build" / "bench" / "bench_kernels"
+from harness import JOMEGA, PROGRAMS, deck_of, output_of, report_of, sweep, timed
+
 POINTS = 4096
+Table = tuple[list[float], list[complex]]
 
 # Each reads the frequencies, and prints the results and then the nanoseconds for a point.
 C_MAIN = f"""
@@ -75,46 +71,31 @@ end program
 """
 COMPILERS = {
     "gcc": ("c", "c", "-std=c99", C_MAIN),
-    "clang": ("c", "c", "-std=c99", C_MAIN),
+    "clang-19": ("c", "c", "-std=c99", C_MAIN),
     "gfortran": ("fortran", "f90", "-std=f2008", FORTRAN_MAIN),
 }
 
 
-def run(folder: Path, *command: object, given: str = "") -> str:
-    words = [str(word) for word in command]
-    return subprocess.run(
-        words, cwd=folder, input=given, stdout=subprocess.PIPE, text=True, check=True
-    ).stdout
-
-
-def cpu_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
-def measure(folder: Path, compiler: str, flags: list[str], table: list[list[float]]) -> list[float]:
+def measure(folder: Path, compiler: str, flags: list[str], table: Table) -> list[float]:
     """The seconds to compile the model, and the nanoseconds for a point."""
     language, extension, standard, main = COMPILERS[compiler]
-    run(folder, JOMEGA, "emit", language, "model.cir", "-o", f"model.{extension}")
-    before = cpu_seconds()
-    run(folder, compiler, standard, *flags, "-c", f"model.{extension}")
-    seconds = cpu_seconds() - before
+    output_of(JOMEGA, "emit", language, "model.cir", "-o", f"model.{extension}", folder=folder)
+    seconds = timed(compiler, standard, *flags, "-c", f"model.{extension}", folder=folder)[2]
     (folder / f"main.{extension}").write_text(main)
-    run(folder, compiler, standard, f"main.{extension}", "model.o", "-lm", "-o", "timer")
-    hertz = "".join(f"{row[0]!r}\n" for row in table)
-    *parts, nanoseconds = map(float, run(folder, folder / "timer", given=hertz).split())
-    for (_, re, im), got in zip(table, map(complex, parts[::2], parts[1::2]), strict=True):
-        if not abs(got / complex(re, im) - 1) < 1e-9:
-            sys.exit(f"{compiler}: {got} is not {complex(re, im)}")
+    linked = (f"main.{extension}", "model.o", "-lm", "-o", "timer")
+    output_of(compiler, standard, *linked, folder=folder)
+    given = "".join(f"{f!r}\n" for f in table[0])
+    *parts, nanoseconds = map(float, output_of(folder / "timer", given=given).split())
+    for right, got in zip(table[1], map(complex, parts[::2], parts[1::2]), strict=True):
+        if not abs(got / right - 1) < 1e-9:
+            sys.exit(f"{compiler}: {got} is not {right}")
     return [seconds, nanoseconds]
 
 
-def reference(folder: Path) -> list[list[float]]:
+def reference(deck: Path) -> Table:
     """The library's sweep, at POINTS frequencies across the deck's band."""
-    own = run(folder, JOMEGA, "sweep", "model.cir").splitlines()
-    band = f"lin {POINTS} {own[1].split(',')[0]} {own[-1].split(',')[0]}"
-    lines = run(folder, JOMEGA, "sweep", "model.cir", "--ac", band).splitlines()[1:]
-    return [[float(cell) for cell in line.split(",")] for line in lines]
+    own = sweep(deck)[0]
+    return sweep(deck, "--ac", f"lin {POINTS} {own[0]} {own[-1]}")
 
 
 def main() -> None:
@@ -126,13 +107,13 @@ def main() -> None:
     for circuit in circuits:
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
-            deck = run(folder, sys.executable, CHECKOUT / "bench" / "gen.py", *circuit.split())
+            deck = deck_of(circuit, folder).read_text()
             (folder / "model.cir").write_text(deck)
             is_large = deck.count("\n") > 2000
             flags = ["-O2"] if is_large else ["-O3", "-march=native"]
-            table = reference(folder)
-            jit = json.loads(run(folder, KERNELS, "model.cir"))["jit_ns"]
-            for compiler in filter(shutil.which, COMPILERS):
+            table = reference(folder / "model.cir")
+            jit = report_of(PROGRAMS / "bench_kernels", folder / "model.cir")["jit_ns"]
+            for compiler in COMPILERS:
                 seconds, nanoseconds = measure(folder, compiler, flags, table)
                 print(
                     f"| {circuit} | {compiler} {' '.join(flags)} | {seconds:.1f} "

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -16,13 +17,35 @@ JOMEGA = CHECKOUT / "build" / "jomega"
 PROGRAMS = CHECKOUT / "build" / "bench"
 
 Word = str | Path
+TimedOut = subprocess.TimeoutExpired
+
+# The programs that are called by name. A test proves that ./dev installs each.
+TOOLS = ("clang-19", "gcc", "gfortran", "ngspice")
 
 
-def output_of(*words: Word, timeout: float | None = None) -> str:
-    done = subprocess.run(words, capture_output=True, text=True, timeout=timeout, check=False)
+def checked(words: tuple[Word, ...]) -> tuple[Word, ...]:
+    if not Path(words[0]).is_absolute() and words[0] not in TOOLS:
+        sys.exit(f"{words[0]} is not among the TOOLS of {__file__}")
+    return words
+
+
+def output_of(
+    *words: Word, timeout: float | None = None, given: str = "", folder: Path | None = None
+) -> str:
+    done = subprocess.run(
+        checked(words), input=given, cwd=folder, capture_output=True, text=True, timeout=timeout
+    )
     if done.returncode:
         sys.exit(f"{' '.join(map(str, words))} failed:\n{done.stderr[-2000:]}")
     return done.stdout
+
+
+def timed(*words: Word, folder: Path | None = None) -> tuple[str, float, float]:
+    """A program's output, and its seconds on the clock and on the processors."""
+    before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
+    output = output_of(*words, folder=folder)
+    wall, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+    return output, wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def report_of(*words: Word, timeout: float | None = None) -> dict[str, Any]:
@@ -32,7 +55,7 @@ def report_of(*words: Word, timeout: float | None = None) -> dict[str, Any]:
 def seconds_and_megabytes(*words: Word) -> tuple[float, float]:
     """The wall time and the peak memory of a whole process."""
     start = time.perf_counter()
-    child = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    child = subprocess.Popen(checked(words), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, child.returncode, usage = os.wait4(child.pid, 0)
     if child.returncode:
         sys.exit(f"{' '.join(map(str, words))} failed")

@@ -3,10 +3,11 @@
 
 #include <fmt/core.h>
 
+#include "analyses/simplify/load.h"
 #include "bench/klu_peer.h"
 #include "bench/timing.h"
+#include "runtime/kernels/worker.h"
 #include "runtime/model_state.h"
-#include "runtime/worker.h"
 #include "support/fail.h"
 
 namespace {

@@ -4,7 +4,6 @@ import argparse
 import json
 import os
 import statistics
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
@@ -15,6 +14,7 @@ from harness import (
     BENCH,
     JOMEGA,
     PROGRAMS,
+    TimedOut,
     deck_of,
     output_of,
     print_header,
@@ -33,7 +33,7 @@ MOST_PEER_OPERATIONS = 50_000
 def expression_compiler(peer: str, deck: Path) -> str:
     try:
         report = report_of(sys.executable, BENCH / "compilers.py", peer, deck, timeout=PEER_SECONDS)
-    except subprocess.TimeoutExpired:
+    except TimedOut:
         return f"over {PEER_SECONDS} s"
     return f"{report['ratio']:.1f}× ({report['compile_seconds']:.1f} s)"
 
@@ -105,6 +105,7 @@ def formulas() -> None:
 
 
 def main() -> None:
+    os.environ["PYTHONPATH"] = str(BENCH.parent / "build" / "python")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         parts: dict[str, Callable[[], object]] = {
@@ -112,13 +113,9 @@ def main() -> None:
             "process": lambda: process(folder),
             "scale": lambda: scale(folder),
             "formulas": formulas,
-            "emitted": lambda: subprocess.run([sys.executable, BENCH / "emitted.py"], check=True),
-            "embedding": lambda: subprocess.run(
-                [sys.executable, BENCH / "embedding.py"],
-                check=True,
-                env=os.environ | {"PYTHONPATH": str(BENCH.parent / "build" / "python")},
-            ),
-            "accuracy": lambda: subprocess.run([PROGRAMS / "bench_accuracy"], check=True),
+            "emitted": lambda: print(output_of(sys.executable, BENCH / "emitted.py"), end=""),
+            "embedding": lambda: print(output_of(sys.executable, BENCH / "embedding.py"), end=""),
+            "accuracy": lambda: print(output_of(PROGRAMS / "bench_accuracy"), end=""),
         }
         parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
         parser.add_argument("parts", nargs="*", help=f"default: all of {', '.join(parts)}")

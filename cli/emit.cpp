@@ -23,25 +23,21 @@ Language chosen_language(const Invocation& invocation) {
 }
 
 Json report_of(const Emitted& result) {
-  Json report = Json::object();
   if (result.passes.empty()) {
-    return report.set("name", result.name)
-        .set("points", result.points)
-        .set("doubted", result.doubted);
+    return {{"name", result.name}, {"points", result.points}, {"doubted", result.doubted}};
   }
   Json passes = Json::array();
   for (const Emitted::Pass& pass : result.passes) {
-    passes.push(Json::object()
-                    .set("name", pass.name)
-                    .set("additions", pass.additions)
-                    .set("multiplications", pass.multiplications)
-                    .set("divisions", pass.divisions)
-                    .set("others", pass.others));
+    passes.push_back({{"name", pass.name},
+                      {"additions", pass.additions},
+                      {"multiplications", pass.multiplications},
+                      {"divisions", pass.divisions},
+                      {"others", pass.others}});
   }
-  return report.set("passes", passes);
+  return {{"passes", passes}};
 }
 
-Status run(Invocation& invocation) {
+Status run_emit(Invocation& invocation) {
   std::string header_path;
   const Language language = chosen_language(invocation);
   if (invocation.extension() == "c") {
@@ -92,7 +88,7 @@ Command emit_command() {
           "  jomega emit fortran filter.cir --name lowpass --gradient -o lowpass.f90\n"
           "  jomega emit c filter.cir --driver | cc -x c - -lm -o filter\n"
           "  jomega emit ir filter.cir --after lower_complex",
-      .run = run,
+      .run = run_emit,
   };
 }
 

@@ -84,58 +84,60 @@ class Page {
 };
 
 Json as_json(const Coefficient& coefficient, const ExactResponse& response) {
-  Json json = Json::object().set("power", coefficient.power).set("value", coefficient.value);
+  Json json{{"power", coefficient.power}, {"value", coefficient.value}};
   if (!coefficient.dominant.empty()) {
     Json terms = Json::array();
     for (const auto& [product, share] : coefficient.dominant) {
-      terms.push(Json::object().set("term", product.text).set("share", share));
+      terms.push_back({{"term", product.text}, {"share", share}});
     }
-    json.set("dominant", terms).set("error", coefficient.error);
+    json["dominant"] = terms;
+    json["error"] = coefficient.error;
   }
   Json sensitivities = Json::object();
   for (std::size_t k = 0; k < coefficient.sensitivities.size(); ++k) {
-    sensitivities.set(response.sensitivities[k].parameter, coefficient.sensitivities[k]);
+    sensitivities[response.sensitivities[k].parameter] = coefficient.sensitivities[k];
   }
-  if (!coefficient.sensitivities.empty()) json.set("sensitivities", sensitivities);
+  if (!coefficient.sensitivities.empty()) json["sensitivities"] = sensitivities;
   return json;
 }
 
 Json as_json(const Determinant& determinant, const ExactResponse& response) {
-  Json json = Json::object().set("vertices", determinant.vertices).set("terms", determinant.terms);
+  Json json{{"vertices", determinant.vertices}, {"terms", determinant.terms}};
   Json coefficients = Json::array();
   for (const Coefficient& each : determinant.coefficients)
-    coefficients.push(as_json(each, response));
-  if (!determinant.coefficients.empty()) json.set("coefficients", coefficients);
+    coefficients.push_back(as_json(each, response));
+  if (!determinant.coefficients.empty()) json["coefficients"] = coefficients;
   return json;
 }
 
 Json as_json(const ExactResponse& response) {
-  Json json = Json::object()
-                  .set("output", response.output)
-                  .set("numerator", as_json(response.numerator, response))
-                  .set("denominator", as_json(response.denominator, response));
+  Json json{{"output", response.output},
+            {"numerator", as_json(response.numerator, response)},
+            {"denominator", as_json(response.denominator, response)}};
   if (!response.formula) return json;
-  json.set("formula", response.formula->text).set("latex", response.formula->latex);
+  json["formula"] = response.formula->text;
+  json["latex"] = response.formula->latex;
   Json sensitivities = Json::object();
   for (const auto& [parameter, formula] : response.sensitivities) {
-    sensitivities.set(parameter, formula->text);
+    sensitivities[parameter] = formula->text;
   }
-  if (!response.sensitivities.empty()) json.set("sensitivities", sensitivities);
+  if (!response.sensitivities.empty()) json["sensitivities"] = sensitivities;
   return json;
 }
 
 Json as_json(const ExactResult& result, const ExactOptions& how) {
   Json others = Json::array(), renamed = Json::object();
   for (std::size_t k = 1; k < result.responses.size(); ++k)
-    others.push(as_json(result.responses[k]));
-  for (const auto& [name, identifier] : result.renamed) renamed.set(name, identifier);
-  return as_json(result.responses.at(0))
-      .set("other_outputs", others)
-      .set("method", how.method == ExactMethod::flat ? "flat" : "hierarchical")
-      .set("renamed", renamed);
+    others.push_back(as_json(result.responses[k]));
+  for (const auto& [name, identifier] : result.renamed) renamed[name] = identifier;
+  Json json = as_json(result.responses.at(0));
+  json["other_outputs"] = others;
+  json["method"] = how.method == ExactMethod::flat ? "flat" : "hierarchical";
+  json["renamed"] = renamed;
+  return json;
 }
 
-ExactOptions read_options(const Invocation& invocation) {
+ExactOptions read_exact_options(const Invocation& invocation) {
   constexpr std::int64_t most_terms = 1'000'000;
   ExactOptions how;
   how.method = static_cast<ExactMethod>(invocation.choice("--method", {"flat", "hierarchical"}));
@@ -156,8 +158,8 @@ ExactOptions read_options(const Invocation& invocation) {
   return how;
 }
 
-Status run(Invocation& invocation) {
-  const ExactOptions how = read_options(invocation);
+Status run_exact(Invocation& invocation) {
+  const ExactOptions how = read_exact_options(invocation);
   const ExactResult result = exact(invocation.deck(), invocation.options(), how);
   Page page(invocation.format() == "tex");
   for (const ExactResponse& response : result.responses) page.add(response);
@@ -198,7 +200,7 @@ Command exact_command() {
           "  jomega exact amp.cir --dominant 3\n"
           "  jomega exact amp.cir --symbols 'Cc,Gm1'     numbers for the rest\n"
           "  jomega exact amp.cir -o amp.ir          for `sweep` and `emit`",
-      .run = run,
+      .run = run_exact,
   };
 }
 

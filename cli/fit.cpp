@@ -93,30 +93,29 @@ Json as_json(const FitResult& result) {
   Json values = Json::object(), starts = Json::object(), uncertainties = Json::object();
   std::vector<std::string> on_bound, undetermined;
   for (const FitResult::Value& value : result.parameters) {
-    values.set(value.name, value.value);
-    starts.set(value.name, value.start);
-    uncertainties.set(value.name, value.uncertainty);
+    values[value.name] = value.value;
+    starts[value.name] = value.start;
+    uncertainties[value.name] = value.uncertainty;
     if (value.on_bound) on_bound.push_back(value.name);
     if (!value.determined) undetermined.push_back(value.name);
   }
-  return Json::object()
-      .set("parameters", values)
-      .set("residual", result.residual)
-      .set("converged", result.converged)
-      .set("on_bound", on_bound)
-      .set("undetermined", undetermined)
-      .set("uncertainty", uncertainties)
-      .set("start", starts)
-      .set("start_residual", result.start_residual)
-      .set("worst_error", result.worst_error)
-      .set("worst_frequency", result.worst_hertz)
-      .set("outputs", result.outputs)
-      .set("points", result.points)
-      .set("evaluations", result.evaluations)
-      .set("warnings", result.warnings);
+  return {{"parameters", values},
+          {"residual", result.residual},
+          {"converged", result.converged},
+          {"on_bound", on_bound},
+          {"undetermined", undetermined},
+          {"uncertainty", uncertainties},
+          {"start", starts},
+          {"start_residual", result.start_residual},
+          {"worst_error", result.worst_error},
+          {"worst_frequency", result.worst_hertz},
+          {"outputs", result.outputs},
+          {"points", result.points},
+          {"evaluations", result.evaluations},
+          {"warnings", result.warnings}};
 }
 
-Status run(Invocation& invocation) {
+Status run_fit(Invocation& invocation) {
   const FitOptions how = parse_fit_options(invocation);
   TargetFormat format{.columns = invocation.list("--columns"), .warn = invocation.options().warn};
   if (invocation.has("--decimal")) {
@@ -171,7 +170,7 @@ Command fit_command() {
           "  jomega fit filter.cir --target measured.csv --vary R6,C8 -o tuned.cir\n"
           "  jomega fit filter.cir --target wanted.csv --vary 'C*' --bounds 'C*=20%' --json\n"
           "  jomega fit filter.cir --target scope.txt --columns hz,skip,db,deg --vary R1",
-      .run = run,
+      .run = run_fit,
   };
 }
 

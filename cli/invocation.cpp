@@ -162,7 +162,15 @@ void Invocation::write_result(std::string_view bytes) const {
 }
 
 void Invocation::report(const Json& report) const {
-  if (has("--json")) write_file("-", report.document());
+  if (!has("--json")) return;
+  // A line for each member. A deck's title may hold any bytes.
+  const auto line = [](const Json& value) {
+    return printable(value.dump(-1, ' ', false, Json::error_handler_t::replace));
+  };
+  std::string text;
+  for (const auto& [key, value] : report.items())
+    text += (text.empty() ? "{\n  " : ",\n  ") + line(key) + ": " + line(value);
+  write_file("-", text + "\n}\n");
 }
 
 void Invocation::require_frequencies(const Frequencies& frequencies) const {

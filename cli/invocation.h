@@ -4,12 +4,16 @@
 #include <initializer_list>
 #include <memory>
 
+#include <nlohmann/json.hpp>
+
 #include "cli/command.h"
-#include "cli/json.h"
 #include "jomega/output_file.h"
 #include "jomega/results.h"
 
 namespace jomega::cli {
+
+/// Members keep their order, and a number that is not finite is written as null.
+using Json = nlohmann::ordered_json;
 
 /// One run of a command: its arguments, and its ways of answering. A malformed value is a
 /// UsageError, so read every option before the work starts.

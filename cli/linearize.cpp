@@ -5,11 +5,11 @@
 namespace jomega::cli {
 namespace {
 
-Status run(Invocation& invocation) {
+Status run_linearize(Invocation& invocation) {
   invocation.format();
   const std::string deck = linearize(invocation.deck(), invocation.options());
   invocation.write_result(deck);
-  invocation.report(Json::object().set("deck", deck));
+  invocation.report({{"deck", deck}});
   return done;
 }
 
@@ -24,7 +24,7 @@ Command linearize_command() {
       .examples =
           "  jomega linearize amplifier.cir\n"
           "  jomega linearize amplifier.cir -o small-signal.cir",
-      .run = run,
+      .run = run_linearize,
   };
 }
 

@@ -1,7 +1,5 @@
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "cli/invocation.h"
 #include "cli/terminal.h"
 #include "jomega/monte_carlo.h"
@@ -37,7 +35,7 @@ void read_tolerances(const Invocation& invocation, std::string_view option,
   }
 }
 
-MonteCarloOptions read_options(const Invocation& invocation) {
+MonteCarloOptions read_mc_options(const Invocation& invocation) {
   MonteCarloOptions how{.specs = invocation.texts("--spec")};
   read_tolerances(invocation, "--tol", Distribution::uniform, how.tolerances);
   read_tolerances(invocation, "--sigma", Distribution::normal, how.tolerances);
@@ -87,44 +85,38 @@ std::string as_text(const MonteCarloResult& result, std::size_t varied) {
 }
 
 Json as_json(const Statistics& statistics) {
-  return Json::object()
-      .set("nominal", statistics.nominal)
-      .set("mean", statistics.mean)
-      .set("std", statistics.deviation)
-      .set("min", statistics.least)
-      .set("max", statistics.most)
-      .set("quantiles", statistics.quantiles);
+  return {{"nominal", statistics.nominal}, {"mean", statistics.mean},
+          {"std", statistics.deviation},   {"min", statistics.least},
+          {"max", statistics.most},        {"quantiles", statistics.quantiles}};
 }
 
 Json as_json(const MonteCarlo& study, const MonteCarloResult& result, std::uint64_t seed) {
   Json varied = Json::object(), specs = Json::array(), statistics = Json::array();
   for (const Tolerance& tolerance : study.varied()) {
     const char* const kind = tolerance.distribution == Distribution::normal ? "sigma" : "tol";
-    varied.set(tolerance.pattern, Json::object().set(kind, tolerance.spread));
+    varied[tolerance.pattern] = Json{{kind, tolerance.spread}};
   }
   for (std::size_t k = 0; k < result.specs.size(); ++k) {
-    specs.push(Json::object().set("spec", result.specs[k]).set("passed", result.spec_passed[k]));
+    specs.push_back({{"spec", result.specs[k]}, {"passed", result.spec_passed[k]}});
   }
   for (std::size_t place = 0; place < result.decibels.size(); ++place) {
-    statistics.push(Json::object()
-                        .set("frequency", result.hertz[place / result.outputs.size()])
-                        .set("output", result.outputs[place % result.outputs.size()])
-                        .set("db", as_json(result.decibels[place]))
-                        .set("deg", as_json(result.degrees[place])));
+    statistics.push_back({{"frequency", result.hertz[place / result.outputs.size()]},
+                          {"output", result.outputs[place % result.outputs.size()]},
+                          {"db", as_json(result.decibels[place])},
+                          {"deg", as_json(result.degrees[place])}});
   }
-  return Json::object()
-      .set("samples", result.samples)
-      .set("seed", seed)
-      .set("yield", result.yield)
-      .set("yield_interval", std::vector{result.yield_low, result.yield_high})
-      .set("passed", result.passed)
-      .set("failed", result.failed)
-      .set("sign_changes", result.sign_changes)
-      .set("repaired", result.repaired)
-      .set("specs", specs)
-      .set("varied", varied)
-      .set("quantiles", result.quantiles)
-      .set("statistics", statistics);
+  return {{"samples", result.samples},
+          {"seed", seed},
+          {"yield", result.yield},
+          {"yield_interval", std::vector{result.yield_low, result.yield_high}},
+          {"passed", result.passed},
+          {"failed", result.failed},
+          {"sign_changes", result.sign_changes},
+          {"repaired", result.repaired},
+          {"specs", specs},
+          {"varied", varied},
+          {"quantiles", result.quantiles},
+          {"statistics", statistics}};
 }
 
 Status tell_of_samples(const Invocation& invocation, const MonteCarloResult& result) {
@@ -141,9 +133,9 @@ Status tell_of_samples(const Invocation& invocation, const MonteCarloResult& res
   return bad_input;
 }
 
-Status run(Invocation& invocation) {
+Status run_mc(Invocation& invocation) {
   const std::string format = invocation.result_is_for_terminal() ? "txt" : invocation.format();
-  const MonteCarloOptions how = read_options(invocation);
+  const MonteCarloOptions how = read_mc_options(invocation);
   const Options& options = invocation.options();
   const MonteCarlo study(invocation.deck(), options, how);
   // A file that cannot be written is better known before a long run than after it.
@@ -183,7 +175,7 @@ Command mc_command() {
       .examples =
           "  jomega mc filter.cir --tol 'R*=1%' --sigma 'C*=2%' --spec 'db(v(out))@1k>-3'\n"
           "  jomega mc filter.cir --tol '*=5%' --tol R3=0.1% --samples 1meg -o bands.svg",
-      .run = run,
+      .run = run_mc,
   };
 }
 

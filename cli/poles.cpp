@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "cli/invocation.h"
 #include "jomega/text.h"
@@ -64,31 +63,32 @@ Json pair(Complex number) { return std::vector{number.real(), number.imag()}; }
 template <class Measure>
 Json each(const std::vector<Complex>& roots, Measure measure) {
   Json list = Json::array();
-  for (const Complex root : roots) list.push(measure(root));
+  for (const Complex root : roots) list.push_back(measure(root));
   return list;
 }
 
 Json as_json(const PolesAndZeros& response) {
-  return Json::object()
-      .set("output", response.output)
-      .set("poles", each(response.poles, pair))
-      .set("zeros", each(response.zeros, pair))
-      .set("cancelled", each(response.cancelled, pair))
-      .set("gain", pair(response.gain))
-      .set("low_frequency_gain", pair(response.low_frequency_gain))
-      .set("pole_frequencies", each(response.poles, natural_frequency))
-      .set("pole_q", each(response.poles, quality_factor))
-      .set("zero_frequencies", each(response.zeros, natural_frequency))
-      .set("zero_q", each(response.zeros, quality_factor));
+  return {{"output", response.output},
+          {"poles", each(response.poles, pair)},
+          {"zeros", each(response.zeros, pair)},
+          {"cancelled", each(response.cancelled, pair)},
+          {"gain", pair(response.gain)},
+          {"low_frequency_gain", pair(response.low_frequency_gain)},
+          {"pole_frequencies", each(response.poles, natural_frequency)},
+          {"pole_q", each(response.poles, quality_factor)},
+          {"zero_frequencies", each(response.zeros, natural_frequency)},
+          {"zero_q", each(response.zeros, quality_factor)}};
 }
 
-Status run(Invocation& invocation) {
+Status run_poles(Invocation& invocation) {
   const bool is_plot = invocation.format() == "svg";
   const std::vector<PolesAndZeros> responses = poles(invocation.deck(), invocation.options());
   invocation.write_result(is_plot ? plot_poles(responses) : as_text(responses));
   Json others = Json::array();
-  for (std::size_t k = 1; k < responses.size(); ++k) others.push(as_json(responses[k]));
-  invocation.report(as_json(responses.at(0)).set("other_outputs", others));
+  for (std::size_t k = 1; k < responses.size(); ++k) others.push_back(as_json(responses[k]));
+  Json report = as_json(responses.at(0));
+  report["other_outputs"] = others;
+  invocation.report(report);
   return done;
 }
 
@@ -105,7 +105,7 @@ Command poles_command() {
           "  jomega poles filter.cir\n"
           "  jomega poles filter.cir -o plane.svg\n"
           "  jomega poles amp.cir --in 'i(out)' --out 'v(out)' --json",
-      .run = run,
+      .run = run_poles,
   };
 }
 

@@ -32,7 +32,7 @@ bool wants_touchstone(const Invocation& invocation, std::size_t ports) {
   return (numbered && !invocation.has("--format")) || invocation.format() == "snp";
 }
 
-Status run(Invocation& invocation) {
+Status run_ports(Invocation& invocation) {
   const PortOptions ports = port_options(invocation);
   const WriterMaker touchstone = [&](const ResultLayout& layout, const Sink& sink) {
     return make_touchstone_writer(ports, layout, sink);
@@ -59,7 +59,7 @@ Command ports_command() {
           "  jomega ports filter.cir --port in --port out -o filter.s2p\n"
           "  jomega ports balun.cir --port in --port p,n --z0 50,100 -o balun.svg\n"
           "  jomega ports supply.cir --port vdd --matrix z --ac 'dec 20 1k 1g'",
-      .run = run,
+      .run = run_ports,
   };
 }
 

@@ -37,22 +37,20 @@ std::string as_text(const SensitivityReport& report, std::size_t top) {
 Json as_json(const Model& model, const SensitivityReport& report) {
   Json ranking = Json::array();
   for (const Influence& row : report.ranking) {
-    ranking.push(Json::object()
-                     .set("output", row.output)
-                     .set("parameter", row.parameter)
-                     .set("rms", row.rms)
-                     .set("peak", row.peak)
-                     .set("peak_frequency", row.peak_hertz));
+    ranking.push_back({{"output", row.output},
+                       {"parameter", row.parameter},
+                       {"rms", row.rms},
+                       {"peak", row.peak},
+                       {"peak_frequency", row.peak_hertz}});
   }
-  return Json::object()
-      .set("outputs", model.outputs())
-      .set("points", model.frequencies().size())
-      .set("repaired", report.repaired)
-      .set("failed", report.failed)
-      .set("ranking", ranking);
+  return {{"outputs", model.outputs()},
+          {"points", model.frequencies().size()},
+          {"repaired", report.repaired},
+          {"failed", report.failed},
+          {"ranking", ranking}};
 }
 
-Status run(Invocation& invocation) {
+Status run_sens(Invocation& invocation) {
   const bool is_ranking = invocation.format() == "txt" || invocation.has("--top") ||
                           invocation.result_is_for_terminal();
   if (is_ranking && invocation.format() == "csv" &&
@@ -96,7 +94,7 @@ Command sens_command() {
           "  jomega sens filter.cir                  the ranking; derivatives as CSV if piped\n"
           "  jomega sens filter.cir --freq 1k --top 5\n"
           "  jomega sens filter.cir --relative --wrt 'C*' -o capacitors.csv",
-      .run = run,
+      .run = run_sens,
   };
 }
 

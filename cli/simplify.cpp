@@ -51,19 +51,16 @@ std::string report_text(const Simplification& result, std::size_t rows) {
 Json changes_json(std::span<const Change> changes) {
   Json list = Json::array();
   for (const auto& [element, shorted, error] : changes) {
-    list.push(Json::object()
-                  .set("element", element)
-                  .set("change", shorted ? "short" : "open")
-                  .set("error", error));
+    list.push_back(
+        {{"element", element}, {"change", shorted ? "short" : "open"}, {"error", error}});
   }
   return list;
 }
 
 Json size_json(const Simplification::Size& size) {
-  return Json::object()
-      .set("elements", size.elements)
-      .set("multiplications", size.multiplications)
-      .set("additions", size.additions);
+  return {{"elements", size.elements},
+          {"multiplications", size.multiplications},
+          {"additions", size.additions}};
 }
 
 Json report_json(const Simplification& result) {
@@ -71,18 +68,17 @@ Json report_json(const Simplification& result) {
   for (const Change& change : result.removed) {
     (change.shorted ? shorted : opened).push_back(change.element);
   }
-  return Json::object()
-      .set("shorted", shorted)
-      .set("opened", opened)
-      .set("error", result.error)
-      .set("worst_frequency", result.worst_hertz)
-      .set("before", size_json(result.before))
-      .set("after", size_json(result.after))
-      .set("removed", changes_json(result.removed))
-      .set("ranking", changes_json(result.ranking));
+  return {{"shorted", shorted},
+          {"opened", opened},
+          {"error", result.error},
+          {"worst_frequency", result.worst_hertz},
+          {"before", size_json(result.before)},
+          {"after", size_json(result.after)},
+          {"removed", changes_json(result.removed)},
+          {"ranking", changes_json(result.ranking)}};
 }
 
-Status run(Invocation& invocation) {
+Status run_simplify(Invocation& invocation) {
   SimplifyOptions how;
   how.error = invocation.number("--error", how.error);
   // The words are in the order of the enumerations.
@@ -131,7 +127,7 @@ Command simplify_command() {
           "  jomega simplify amp.cir --error 5% -o small.cir --plot error.svg\n"
           "  jomega simplify amp.cir --measure magnitude --ac 'dec 10 20 20k' --format txt\n"
           "  jomega exact amp.cir --simplify 10%       straight to a short formula",
-      .run = run,
+      .run = run_simplify,
   };
 }
 

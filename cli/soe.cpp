@@ -17,7 +17,7 @@ ExpressionFormat expression_format(const Invocation& invocation) {
   return ExpressionFormat::tree;
 }
 
-Status run(Invocation& invocation) {
+Status run_soe(Invocation& invocation) {
   constexpr int most = 1'000'000'000;
   const ExpressionOptions what{.format = expression_format(invocation),
                                .bmin = static_cast<int>(invocation.integer("--bmin", 0, 1, most)),
@@ -34,15 +34,13 @@ Status run(Invocation& invocation) {
   const Expressions result = write_expressions(invocation.deck(), what, options);
   invocation.write_result(result.text);
   constexpr std::array partitions{"auto", "subckt", "loop-index", "nested", "none"};
-  invocation.report(
-      Json::object()
-          .set("multiplications", result.multiplications)
-          .set("additions", result.additions)
-          .set("functions", result.functions)
-          .set("equations", result.equations)
-          .set("blocks", result.blocks)
-          .set("analysed_blocks", result.analysed_blocks)
-          .set("partition", partitions.at(static_cast<std::size_t>(result.partition))));
+  invocation.report(Json{{"multiplications", result.multiplications},
+                         {"additions", result.additions},
+                         {"functions", result.functions},
+                         {"equations", result.equations},
+                         {"blocks", result.blocks},
+                         {"analysed_blocks", result.analysed_blocks},
+                         {"partition", partitions.at(static_cast<std::size_t>(result.partition))}});
   return done;
 }
 
@@ -67,7 +65,7 @@ Command soe_command() {
           "  jomega soe filter.cir -o filter.tex\n"
           "  jomega soe filter.cir --partition loop-index --bmin 4 --tree\n"
           "  jomega soe library.cir --block biquad -o biquad.soe",
-      .run = run,
+      .run = run_soe,
   };
 }
 

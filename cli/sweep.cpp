@@ -36,7 +36,7 @@ SweepReport sweep_to_result(const Invocation& invocation, const Model& model,
   return report;
 }
 
-Status run(Invocation& invocation) {
+Status sweep_deck(Invocation& invocation) {
   const auto compile = [&] { return Model::compile(invocation.deck(), invocation.options()); };
   return run_sweep(invocation, compile, chosen_writer(invocation));
 }
@@ -63,21 +63,21 @@ Status run_sweep(Invocation& invocation, const std::function<Model()>& compile,
   const SweepReport report = sweep_to_result(invocation, model, writer);
 
   Status status = invocation.tell_of_points(report, report.failed_hertz);
-  Json json = Json::object();
-  json.set("title", model.title())
-      .set("outputs", model.outputs())
-      .set("points", report.points)
-      .set("repaired", report.repaired)
-      .set("failed", report.failed)
-      .set("failed_frequencies", report.failed_hertz)
-      .set("compile_seconds", std::chrono::duration<double>(compiled - start).count())
-      .set("sweep_seconds", std::chrono::duration<double>(Clock::now() - compiled).count());
+  Json json{{"title", model.title()},
+            {"outputs", model.outputs()},
+            {"points", report.points},
+            {"repaired", report.repaired},
+            {"failed", report.failed},
+            {"failed_frequencies", report.failed_hertz},
+            {"compile_seconds", std::chrono::duration<double>(compiled - start).count()},
+            {"sweep_seconds", std::chrono::duration<double>(Clock::now() - compiled).count()}};
   if (invocation.has("--verify") && report.failed < report.points) {
     const bool right = report.worst_error <= tolerated_error;
     say(fmt::format("{}: {}: the worst relative error is {:.2g}, in {} at {} Hz", invocation.deck(),
                     right ? "verified" : "verification failed", report.worst_error,
                     model.outputs()[report.worst_output], report.worst_hertz));
-    json.set("worst_error", report.worst_error).set("worst_frequency", report.worst_hertz);
+    json["worst_error"] = report.worst_error;
+    json["worst_frequency"] = report.worst_hertz;
     if (!right) status = bad_input;
   }
   invocation.report(json);
@@ -96,7 +96,7 @@ Command sweep_command() {
           "  jomega sweep filter.cir --out 'v(out)/v(in)' --freq 50,1k --set R1=4.7k\n"
           "  jomega sweep amp.cir --in 'i(out)' --out 'v(out)'       the output impedance\n"
           "  jomega sweep filter.cir --ac 'lin 10meg 1k 2k' -o dense.npy",
-      .run = run,
+      .run = sweep_deck,
   };
 }
 

@@ -14,10 +14,10 @@ add_custom_command(
 
 add_library(jomega_shared SHARED ${exports})
 add_library(jomega::jomega ALIAS jomega_shared)
-foreach(stage support ir frontend passes backends runtime)
-  target_sources(jomega_shared PRIVATE $<TARGET_OBJECTS:jomega_${stage}>)
+foreach(folder IN LISTS jomega_folders)
+  target_sources(jomega_shared PRIVATE $<TARGET_OBJECTS:${folder}>)
 endforeach()
-target_link_libraries(jomega_shared PRIVATE jomega_runtime)
+target_link_libraries(jomega_shared PRIVATE jomega_public)
 target_link_options(jomega_shared PRIVATE LINKER:--version-script=${exports} LINKER:-z,defs)
 target_include_directories(jomega_shared INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

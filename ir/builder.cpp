@@ -49,7 +49,7 @@ Value Builder::append(Op op, Value a, Value b, Value c) {
 
 Value Builder::make(Op op, Value a, Value b, Value c) {
   // Millions of instructions come this way, and nearly all are arithmetic on unknown values.
-  if (op >= Op::add && op <= Op::neg_mul_sub && a != b) {
+  if (is_arithmetic(op) && op != Op::neg && a != b) {
     const Instruction &x = program_[a], &y = program_[b], &z = program_[is_fused(op) ? c : a];
     if (x.op != Op::constant && y.op != Op::constant && z.op != Op::constant) {
       program_.code.push_back(
@@ -71,7 +71,7 @@ Value Builder::copy(const Instruction& instruction, std::span<const Value> moved
 }
 
 Value Builder::fold_constants(Op op, Value a, Value b, Value c) {
-  if (op >= Op::complex && op <= Op::norm) return no_value;
+  if (is_conversion(op)) return no_value;
   const std::array<Value, 3> args{a, b, c};
   std::array<double, 3> numbers{};
   for (int k = 0; k < arity(op); ++k) {

@@ -19,16 +19,12 @@ std::vector<std::complex<double>> evaluate(const Program& program,
                                            std::span<const double> parameters,
                                            std::complex<double> s);
 
-using ComplexResidue = Complex<Residue>;
+using ComplexResidue = ComplexOf<Residue>;
 
 /// Every value, exactly, modulo a prime. A function that is not rational stands for an arbitrary
 /// one, which gives the same residue for the same operands.
 std::vector<ComplexResidue> evaluate_values_modulo(const Program& program,
                                                    std::span<const Residue> parameters,
                                                    std::span<const Residue> inputs);
-
-/// The outputs at a random point, in which a parameter's value follows from the seed and its index.
-/// Programs with the same fingerprint compute the same function.
-std::vector<ComplexResidue> fingerprint(const Program& program, std::uint64_t seed = 1);
 
 }  // namespace jomega::ir

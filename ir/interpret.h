@@ -9,38 +9,9 @@
 #include <vector>
 
 #include "ir/program.h"
+#include "support/complex.h"
 
 namespace jomega::ir {
-
-/// std::complex is defined for the built-in types only.
-template <class Real>
-struct Complex {
-  Real re{0.0};
-  Real im{0.0};
-
-  friend Complex operator-(const Complex& a) { return {-a.re, -a.im}; }
-  friend Complex operator+(const Complex& a, const Complex& b) {
-    return {a.re + b.re, a.im + b.im};
-  }
-  friend Complex operator-(const Complex& a, const Complex& b) {
-    return {a.re - b.re, a.im - b.im};
-  }
-  friend Complex operator*(const Complex& a, const Complex& b) {
-    return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
-  }
-  /// The divisor is scaled first, so that its square neither overflows nor vanishes.
-  friend Complex operator/(const Complex& a, const Complex& b) {
-    using std::abs;
-    if (b.im == Real(0.0)) return {a.re / b.re, a.im / b.re};
-    const Real scale = abs(b.re) + abs(b.im);
-    const Real re = b.re / scale, im = b.im / scale;
-    const Real size = b.re * re + b.im * im;
-    return {(a.re * re + a.im * im) / size, (a.im * re - a.re * im) / size};
-  }
-  friend bool operator==(const Complex& a, const Complex& b) {
-    return a.re == b.re && a.im == b.im;
-  }
-};
 
 /// An operation that real and complex numbers share.
 template <class Number>
@@ -114,22 +85,22 @@ std::array<Real, 2> complex_function(Op op, Real a, Real b, Apply apply, Number 
 
 /// Every value of the program.
 template <class Real>
-std::vector<Complex<Real>> interpret(const Program& program, std::span<const Real> parameters,
-                                     std::span<const Real> inputs) {
-  std::vector<Complex<Real>> values(program.size());
+std::vector<ComplexOf<Real>> interpret(const Program& program, std::span<const Real> parameters,
+                                       std::span<const Real> inputs) {
+  std::vector<ComplexOf<Real>> values(program.size());
   for (Value v = 0; v < program.size(); ++v) {
     const Instruction& instruction = program[v];
     const Op op = instruction.op;
-    Complex<Real>& result = values[v];
+    ComplexOf<Real>& result = values[v];
     if (arity(op) == 0) {
       result.re = op == Op::constant    ? Real(instruction.number())
                   : op == Op::parameter ? parameters[instruction.index()]
                                         : inputs[instruction.index()];
       continue;
     }
-    const Complex<Real>& a = values[instruction.args[0]];
-    const Complex<Real>& b = values[instruction.args[1]];
-    const Complex<Real>& c = values[instruction.args[2]];
+    const ComplexOf<Real>& a = values[instruction.args[0]];
+    const ComplexOf<Real>& b = values[instruction.args[1]];
+    const ComplexOf<Real>& c = values[instruction.args[2]];
     switch (op) {
       case Op::complex: result = {a.re, b.re}; break;
       case Op::real: result.re = a.re; break;
@@ -139,7 +110,7 @@ std::vector<Complex<Real>> interpret(const Program& program, std::span<const Rea
       default:
         if (instruction.type == Type::real) {
           result.re = apply_real(op, a.re, b.re, c.re);
-        } else if (op < Op::complex) {
+        } else if (is_arithmetic(op)) {
           result = apply_arithmetic(op, a, b, c);
         } else {
           const auto [re, im] =
@@ -149,6 +120,18 @@ std::vector<Complex<Real>> interpret(const Program& program, std::span<const Rea
     }
   }
   return values;
+}
+
+/// The outputs alone.
+template <class Real>
+std::vector<ComplexOf<Real>> interpret_outputs(const Program& program,
+                                               std::span<const Real> parameters,
+                                               std::span<const Real> inputs) {
+  const auto values = interpret<Real>(program, parameters, inputs);
+  std::vector<ComplexOf<Real>> outputs;
+  outputs.reserve(program.outputs.size());
+  for (const Output& output : program.outputs) outputs.push_back(values[output.value]);
+  return outputs;
 }
 
 }  // namespace jomega::ir

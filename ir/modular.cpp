@@ -4,6 +4,8 @@
 #include <cmath>
 #include <initializer_list>
 
+#include "support/hash.h"
+
 namespace jomega::ir {
 
 Residue::Residue(double number) {
@@ -20,13 +22,7 @@ Residue::Residue(double number) {
   *this = number < 0 ? -size : size;
 }
 
-Residue Residue::random(std::uint64_t seed) {
-  for (int round = 0; round < 3; ++round) {
-    seed = (seed + 0x9e3779b97f4a7c15) * 0xd6e8feb86659fd93;
-    seed ^= seed >> 32;
-  }
-  return reduced(seed >> 3);
-}
+Residue Residue::random(std::uint64_t seed) { return reduced(scrambled(seed)); }
 
 Residue Residue::inverse() const {
   // Fermat: the power p - 2 = 4 (2^59 - 1) + 1. `ones` is the power 2^length - 1.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 
 namespace jomega::ir {
@@ -32,6 +33,8 @@ class Residue {
   }
   friend Residue operator/(Residue a, Residue b) { return a * b.inverse(); }
   friend bool operator==(Residue a, Residue b) = default;
+  /// Any residue but zero is as good a pivot as another.
+  friend double log_size(Residue a) { return a.is_zero() ? -HUGE_VAL : 0; }
 
  private:
   /// Of a number below twice the prime.

@@ -6,16 +6,6 @@
 
 namespace jomega::ir {
 
-std::string_view name_of(Op op) {
-  static constexpr std::array<std::string_view, op_count> names = {
-      "constant", "parameter", "input",   "neg",         "add",         "sub",     "mul",
-      "div",      "mul_add",   "mul_sub", "neg_mul_add", "neg_mul_sub", "complex", "real",
-      "imag",     "conj",      "norm",    "sqrt",        "exp",         "log",     "sin",
-      "cos",      "sinh",      "tanh",    "floor",       "abs",         "atan2",   "pow",
-      "min",      "max",       "less",    "select",      "given_or"};
-  return names[static_cast<std::size_t>(op)];
-}
-
 std::vector<double> Program::defaults() const {
   std::vector<double> values;
   values.reserve(parameters.size());
@@ -56,10 +46,10 @@ Counts count_operations(const Program& program) {
   Counts counts;
   for (const Instruction& instruction : program.code) {
     const Op op = instruction.op;
-    counts.additions += op == Op::add || op == Op::sub || is_fused(op);
+    counts.additions += is_sum(op);
     counts.multiplications += op == Op::mul || op == Op::norm || is_fused(op);
     counts.divisions += op == Op::div;
-    counts.others += op >= Op::sqrt;
+    counts.others += is_function(op);
   }
   return counts;
 }
@@ -78,10 +68,10 @@ std::string_view verify(const Program& program, Value value) {
   const Op op = instruction.op;
   for (const Value operand : instruction.operands()) {
     if (operand >= value) return "an operand is used before it is defined";
-    if ((op == Op::complex || op >= Op::sin) && program.is_complex(operand)) {
+    if (needs_real_operands(op) && program.is_complex(operand)) {
       return "this operation takes real operands only";
     }
-    if (op >= Op::real && op <= Op::norm && !program.is_complex(operand)) {
+    if (needs_complex_operand(op) && !program.is_complex(operand)) {
       return "this operation takes a complex operand";
     }
   }

@@ -5,8 +5,9 @@
 #include <cstdint>
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
+
+#include "ir/op.h"
 
 namespace jomega::ir {
 
@@ -15,64 +16,6 @@ using Value = std::uint32_t;
 constexpr Value no_value = 0xffffffff;
 
 enum class Type : std::uint8_t { real, complex };
-
-enum class Op : std::uint8_t {
-  // Leaves, all real. Their operand fields hold the bits of a constant, or an index.
-  constant,
-  parameter,  // the same at every point of a sweep
-  input,      // new at every point
-  // Arithmetic on any mixture of real and complex operands.
-  neg,
-  add,
-  sub,
-  mul,
-  div,
-  mul_add,      // a b + c
-  mul_sub,      // a b - c
-  neg_mul_add,  // c - a b
-  neg_mul_sub,  // -a b - c
-  // Between the types.
-  complex,  // a + j b, of two reals
-  real,
-  imag,
-  conj,
-  norm,  // re^2 + im^2
-  // Functions whose type is their operand's.
-  sqrt,
-  exp,
-  log,
-  // Functions of reals alone.
-  sin,
-  cos,
-  sinh,
-  tanh,
-  floor,
-  abs,
-  atan2,
-  pow,
-  min,       // a < b ? a : b
-  max,       // a > b ? a : b
-  less,      // a < b ? 1 : 0
-  select,    // a != 0 ? b : c
-  given_or,  // a is NaN ? b : a, where a is a parameter that overrides the formula b
-};
-constexpr int op_count = static_cast<int>(Op::given_or) + 1;
-
-std::string_view name_of(Op op);
-
-constexpr int arity(Op op) {
-  if (op <= Op::input) return 0;
-  if ((op >= Op::mul_add && op <= Op::neg_mul_sub) || op == Op::select) return 3;
-  return op == Op::neg || (op >= Op::real && op <= Op::abs) ? 1 : 2;
-}
-
-/// The four fused operations differ in the signs of the product and of the addend.
-constexpr bool is_fused(Op op) { return op >= Op::mul_add && op <= Op::neg_mul_sub; }
-constexpr bool negates_product(Op op) { return op == Op::neg_mul_add || op == Op::neg_mul_sub; }
-constexpr bool negates_addend(Op op) { return op == Op::mul_sub || op == Op::neg_mul_sub; }
-constexpr Op fused(bool negate_product, bool negate_addend) {
-  return static_cast<Op>(static_cast<int>(Op::mul_add) + 2 * negate_product + negate_addend);
-}
 
 struct Instruction {
   Op op = Op::constant;

@@ -146,10 +146,9 @@ class Parser {
   void instruction(std::uint32_t defined) {
     if (word() != "=") refuse("'=' is due after a value");
     const std::string_view name = word();
-    int code = 0;
-    while (code < op_count && name_of(static_cast<Op>(code)) != name) ++code;
-    if (code == op_count) refuse(quote(name) + " is not an operation");
-    Instruction result{static_cast<Op>(code), Type::real, section_};
+    const auto* const facts = std::ranges::find(all_ops, name, &OpFacts::name);
+    if (facts == all_ops.end()) refuse(quote(name) + " is not an operation");
+    Instruction result{facts->op, Type::real, section_};
     if (result.op == Op::constant) {
       const auto bits = std::bit_cast<std::uint64_t>(number<double>(word()));
       result.args = {static_cast<Value>(bits), static_cast<Value>(bits >> 32), 0};

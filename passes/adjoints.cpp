@@ -67,7 +67,7 @@ class Adjoints {
         if (active_[y]) add_product(y, d, b_.mul(v, b_.make(Op::log, b_.make(Op::abs, x))));
         return;
       default:
-        if (ir::arity(op) == 1 && op >= Op::sqrt) add_product(x, d, slope(op, x, v));
+        if (ir::arity(op) == 1 && ir::is_function(op)) add_product(x, d, slope(op, x, v));
     }
   }
 
@@ -113,7 +113,7 @@ class Adjoints {
 
 ir::Program make_analytic(ir::Program program) {
   const bool analytic = std::ranges::none_of(program.code, [](const ir::Instruction& instruction) {
-    return instruction.op >= Op::real && instruction.op <= Op::norm;
+    return ir::needs_complex_operand(instruction.op);
   });
   return analytic ? std::move(program) : lower_complex(program);
 }

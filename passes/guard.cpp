@@ -1,3 +1,6 @@
+// Both guards add up shares, each scaled so that 1 is the most that can be trusted, and NaN spoils
+// the sum. So a kernel carries one real number beside its results, and has no branch.
+
 #include "passes/guard.h"
 
 #include <algorithm>
@@ -23,7 +26,12 @@ constexpr double most_magnification = 3e5;
 constexpr double largest_square = 1e290;
 constexpr double smallest_response = 1e-290;
 
-bool is_sum(Op op) { return op == Op::add || op == Op::sub || ir::is_fused(op); }
+/// What a check adds to the doubt when it fails outright: anything over 1.
+constexpr double failed = 2;
+/// The golden angle, in radians: its multiples never come close to each other.
+constexpr double unrelated_turn = 2.4;
+
+using ir::is_sum;
 
 /// A sum kept apart by rate, so that the part that does not depend on s can be hoisted.
 class Total {
@@ -51,6 +59,9 @@ Value magnitude(ir::Builder& builder, Value z) {
   return builder.add(re, builder.make(Op::abs, builder.imag(z)));
 }
 
+/// Checks the sums whose relative error passes undiluted into what follows: divisors, and the
+/// factors of a response. Such a sum has lost log10(terms / sum) digits. Squares stand for sizes
+/// where a division needs the square and its reciprocal anyway.
 class CancellationGuard {
  public:
   CancellationGuard(const ir::Program& program, std::size_t responses, double cancellation)
@@ -82,6 +93,7 @@ class CancellationGuard {
     }
   }
 
+  /// `copied` is v in the builder's program, and `moved` has the values before it.
   void check(ir::Builder& builder, Value v, std::span<const Value> moved, Value copied) {
     const bool per_point = rates_[v] == ir::Rate::per_point;
     const bool cancels = is_sum(program_[v].op),
@@ -123,7 +135,7 @@ class CancellationGuard {
   /// Doubts terms beyond `ratio` times a size, without a division: one would outlast all the rest.
   void compare(ir::Builder& builder, Value terms, Value size, double ratio, bool per_point) {
     const Value exceeds = builder.make(Op::less, builder.mul(size, builder.constant(ratio)), terms);
-    ratios_.add_product(builder, exceeds, builder.constant(2 * limit_), per_point);
+    ratios_.add_product(builder, exceeds, builder.constant(failed * limit_), per_point);
   }
 
   /// Values of which one at least is large if the sum cancels: an operand of each of its additions.
@@ -144,6 +156,7 @@ class CancellationGuard {
   }
 
   const ir::Program& program_;
+  /// The square of the cancellation that is allowed.
   double limit_;
   Value floor_ = ir::no_value;
   std::vector<ir::Rate> rates_;
@@ -153,9 +166,14 @@ class CancellationGuard {
   std::vector<bool> is_inverted_;
   /// A response is a product of these, and has only as many digits as each.
   std::vector<bool> is_factor_;
+  /// Of |terms / sum|^2 over the checks, and of the divisors' squares, which must stay in range.
   Total ratios_;
   Total squares_;
 };
+
+bool is_smooth_function(Op op) {
+  return ir::is_function(op) && ir::arity(op) == 1 && op != Op::floor && op != Op::abs;
+}
 
 /// The values whose roundings can be magnified. A stamp, which only multiplies and divides the
 /// inputs, is not one: its rounding is like one of the inputs', and counts where it enters a sum.
@@ -163,17 +181,21 @@ std::vector<bool> find_rounded(const ir::Program& program) {
   std::vector<bool> rounded(program.size());
   for (Value v = 0; v < program.size(); ++v) {
     const Op op = program[v].op;
-    bool is_rounded = is_sum(op) || (op >= Op::sqrt && op != Op::given_or);
+    bool is_rounded = is_sum(op) || (ir::is_function(op) && op != Op::given_or);
     for (const Value operand : program[v].operands()) is_rounded |= rounded[operand];
     rounded[v] = is_rounded;
     // The sine of a large angle, for one, magnifies even a stamp's rounding.
-    if (op >= Op::sqrt && op < Op::floor && ir::arity(program[program[v].args[0]].op) > 0)
+    if (is_smooth_function(op) && ir::arity(program[program[v].args[0]].op) > 0)
       rounded[program[v].args[0]] = true;
   }
   return rounded;
 }
 
 /// Appends the sum over all operations of |d response / d value * value / response|^2.
+///
+/// Rounding moves a value v by up to u |v|, and so the response by u |v dH/dv|, to first order. One
+/// reverse sweep gives every dH/dv. Roundings are unrelated, so they add in squares. `visit` sees
+/// each of the program's values once.
 template <class Visit>
 Value weigh_roundings(ir::Program& program, std::size_t responses, Visit visit) {
   const std::vector<std::uint32_t> uses = ir::use_counts(program);
@@ -191,7 +213,7 @@ Value weigh_roundings(ir::Program& program, std::size_t responses, Visit visit) 
   for (std::size_t k = 0; k < responses; ++k) {
     // One sweep serves all responses. Unrelated phases keep their errors from hiding each other.
     const Value response = program.outputs[k].value;
-    const Value phase = builder.constant(std::polar(1.0, 2.4 * static_cast<double>(k)));
+    const Value phase = builder.constant(std::polar(1.0, unrelated_turn * static_cast<double>(k)));
     if (rounded[response])
       seeds.push_back(
           {response, builder.mul(builder.reciprocal(magnitude(builder, response)), phase)});
@@ -262,7 +284,7 @@ ir::Program add_guard(ir::Program program, std::size_t responses, Guard guard) {
     if (result.is_constant(result.outputs[k].value, 0)) continue;
     const Value size = magnitude(builder, result.outputs[k].value);
     const Value vanished = builder.make(Op::less, size, builder.constant(smallest_response));
-    doubt = builder.mul_add(vanished, builder.constant(2.0), doubt);
+    doubt = builder.mul_add(vanished, builder.constant(failed), doubt);
     doubt = builder.mul_add(size, builder.constant(1 / largest_square), doubt);
   }
   result.outputs.back().value = doubt;

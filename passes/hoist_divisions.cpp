@@ -14,10 +14,14 @@ class Divider {
       : program_(program),
         rates_(ir::rates(program)),
         divisions_(program.size()),
-        reciprocals_(program.size(), ir::no_value) {
+        reciprocals_(program.size(), ir::no_value),
+        norms_(program.size(), ir::no_value) {
     for (Value v = 0; v < program.size(); ++v) {
       const ir::Instruction& instruction = program[v];
-      if (instruction.op == Op::norm && instruction.args[0] + 1 == v) divisions_[v] = 2;
+      if (instruction.op == Op::norm) {
+        norms_[instruction.args[0]] = v;
+        divisions_[v] = 2;
+      }
       if (instruction.op != Op::div) continue;
       const Value divisor = split(instruction.args[1]).varying;
       if (divisions_[divisor] < 2) ++divisions_[divisor];
@@ -62,10 +66,12 @@ class Divider {
     return {ir::no_value, divisor};
   }
 
-  /// A guard puts the norm of a divisor right behind it, and divides by that too.
+  /// A guard divides by a divisor's norm too. Where the program has that norm already, the two
+  /// share one reciprocal.
   Value inverse_norm(ir::Builder& builder, Value z, std::span<const Value> moved) {
-    const ir::Instruction& next = program_[z + 1];
-    if (next.op == Op::norm && next.args[0] == z) return reciprocal(builder, z + 1, moved);
+    const Value norm = norms_[z];
+    if (norm != ir::no_value && moved[norm] != ir::no_value)
+      return reciprocal(builder, norm, moved);
     return builder.reciprocal(builder.make(Op::norm, moved[z]));
   }
 
@@ -80,9 +86,11 @@ class Divider {
 
   const ir::Program& program_;
   std::vector<ir::Rate> rates_;
-  /// How many divisions have each divisor: 0, 1, or 2 for more.
+  /// How many divisions have each divisor: 0, 1, or 2 for more. A norm counts as shared.
   std::vector<std::uint8_t> divisions_;
+  /// By the old program's values: each one's reciprocal in the new, and its norm in the old.
   std::vector<Value> reciprocals_;
+  std::vector<Value> norms_;
 };
 
 }  // namespace

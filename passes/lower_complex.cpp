@@ -91,7 +91,7 @@ ir::Program lower_complex(const ir::Program& program) {
 ir::Program lower_complex_functions(const ir::Program& program) {
   return ir::rewrite(program, [&](ir::Builder& builder, Value v, std::span<const Value> moved) {
     const ir::Instruction& instruction = program[v];
-    if (instruction.op < Op::sqrt || instruction.type == ir::Type::real)
+    if (!ir::is_function(instruction.op) || instruction.type == ir::Type::real)
       return builder.copy(instruction, moved);
     const Value z = moved[instruction.args[0]];
     const auto [re, im] =

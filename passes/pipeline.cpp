@@ -59,7 +59,7 @@ Stages optimise(const ir::Program& source, const Recipe& recipe, const Observer&
   if (!recipe.varied.empty()) keep("vary_parameters", vary_parameters(program, recipe.varied));
   keep("add_guard", add_guard(std::exchange(program, {}), responses, recipe.guard));
   if (std::ranges::any_of(program.code, [](const ir::Instruction& instruction) {
-        return instruction.op >= ir::Op::sqrt && instruction.type == ir::Type::complex;
+        return ir::is_function(instruction.op) && instruction.type == ir::Type::complex;
       })) {
     keep("lower_complex_functions", lower_complex_functions(program));
   }

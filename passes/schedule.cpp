@@ -27,6 +27,7 @@ std::vector<std::uint32_t> depths_of(const ir::Program& program) {
   return depths;
 }
 
+/// Builds one order. What does not depend on the inputs goes first, since it will be hoisted.
 class Scheduler {
  public:
   explicit Scheduler(const ir::Program& program)
@@ -73,6 +74,7 @@ class Scheduler {
 
   bool is_placed(Value v) const { return moved_[v] != ir::no_value; }
 
+  /// The deeper operand goes first, as it needs the more slots on its way (Sethi and Ullman).
   Value deepest_missing(Value v) const {
     Value deepest = ir::no_value;
     for (const Value operand : program_[v].operands()) {
@@ -105,6 +107,7 @@ class Scheduler {
     }
   }
 
+  /// Its one remaining reader can take over its slot.
   bool is_dying(Value v) const { return unread_[v] == 1 && depths_[v] > 0; }
 
   void offer_users(Value value, std::vector<Value>& ready) const {
@@ -133,12 +136,16 @@ class Scheduler {
 
   const ir::Program& program_;
   std::vector<std::uint32_t> depths_;
+  /// Each value's place in the result, or no_value until it has one. Operands get theirs first.
   std::vector<Value> moved_;
+  /// The chain of values that `demand` is waiting for, each an operand of the one before.
   std::vector<Value> stack_;
   /// Code and outputs alone.
   ir::Program result_;
-
+  /// The rest is empty but in `depth_first`. How many readers of each value are not placed yet: its
+  /// slot is free when the last is.
   std::vector<std::uint32_t> unread_;
+  /// The readers of v are users_[first_user_[v]] up to users_[first_user_[v + 1]].
   std::vector<std::uint32_t> first_user_;
   std::vector<Value> users_;
 };

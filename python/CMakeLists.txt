@@ -6,7 +6,9 @@ find_package(nanobind CONFIG REQUIRED)
 # The module holds the whole library, and shows nothing but its entry point.
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 nanobind_add_module(jomega_python NB_SUPPRESS_WARNINGS NOMINSIZE ${sources})
-target_link_libraries(jomega_python PRIVATE jomega_runtime)
+jomega_view(jomega_python python)
+jomega_compile_as_one(jomega_python)
+target_link_libraries(jomega_python PRIVATE jomega_public)
 target_link_options(jomega_python PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(jomega_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY jomega)
 # Warnings in nanobind's own sources are not ours to mend.

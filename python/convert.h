@@ -6,7 +6,6 @@
 #include <nanobind/nanobind.h>
 
 #include <complex>
-#include <optional>
 #include <span>
 
 #include "jomega/model.h"

@@ -5,10 +5,12 @@
 #include <cmath>
 #include <numeric>
 
+#include "frontend/circuit/band.h"
 #include "frontend/circuit/parameters.h"
 #include "ir/evaluate.h"
-#include "runtime/dispatcher.h"
+#include "runtime/kernels/dispatcher.h"
 #include "runtime/model_state.h"
+#include "runtime/other_pivots.h"
 #include "support/fail.h"
 #include "support/parallel.h"
 
@@ -85,8 +87,7 @@ struct Evaluator::State {
     return report;
   }
 
-  /// Analyses the circuit again for the values and frequencies at hand, in a few ways, and keeps
-  /// the best if the thorough guard doubts less than half as much of it.
+  /// Takes pivots for the values and frequencies at hand, if they leave less than half the doubt.
   void choose_new_pivots(const Job& job, std::span<const std::size_t> doubted) {
     constexpr std::size_t samples = 64;
     AnalysisOptions options = model.analysis;
@@ -94,24 +95,9 @@ struct Evaluator::State {
     job.vary(doubted[0], options.parameters);
     options.band.clear();
     for (std::size_t k = 0; k < samples; ++k)
-      options.band.push_back(job.frequency(k * (job.frequency_count() - 1) / (samples - 1)));
-    std::vector<Complex> results(samples * job.outputs);
-    const Job trial{.s = options.band,
-                    .results = results,
-                    .outputs = job.outputs,
-                    .parameters = options.parameters};
-    std::size_t least = (samples * doubted.size() / job.point_count() + 1) / 2;
-    const std::uint64_t ways = model.plan->suits_jit({}) ? 12 : 1;
-    std::shared_ptr<const Plan> best;
-    for (std::uint64_t way = 0; way < ways && least > 0; ++way) {
-      options.form = Form::stable;
-      options.variant = way;
-      const auto plan = model.make_plan(options);
-      const std::size_t count = Dispatcher(plan, {Backend::vm}).run(trial, 0).size();
-      if (count >= least) continue;
-      least = count;
-      best = plan;
-    }
+      options.band.push_back(job.frequency(evenly_placed(k, samples, job.frequency_count())));
+    const std::size_t half = (samples * doubted.size() / job.point_count() + 1) / 2;
+    const auto best = find_other_pivots(model, options, options.band, half);
     repairs_since_plan = 0;
     if (best) {
       dispatcher = Dispatcher(best, outlook);

@@ -1,5 +1,6 @@
+#include "frontend/circuit/band.h"
+#include "runtime/kernels/worker.h"
 #include "runtime/model_state.h"
-#include "runtime/worker.h"
 #include "support/fail.h"
 #include "support/names.h"
 
@@ -13,19 +14,21 @@ Model::State::State(Problem source, const Options& options)
                .threads = options.threads,
                .progress = options.progress},
       parameters(list_parameters(problem)) {
-  // A list can be in any order, and is read whole. A grid is too long for that, but in order.
-  constexpr std::size_t most_read = 1 << 16;
+  // Pivots are chosen at four of these. The others serve to tell a lone point at 0 Hz from a band.
+  constexpr std::size_t band_samples = 64;
   const Frequencies& sweep = problem.circuit.sweep;
-  const std::size_t count = std::min(sweep.size(), most_read);
-  for (std::size_t k = 0; k < count; ++k) {
-    const double hertz = std::abs(
-        sweep[k < 2 ? k : (sweep.size() - 1) / (count - 1) * k + (sweep.size() - 1) % (count - 1)]);
-    if (k % (count / 64 + 1) == 0 || k + 1 == count) analysis.band.emplace_back(0, two_pi * hertz);
+  for (const double signed_hertz : sample_band(sweep, band_samples)) {
+    const double hertz = std::abs(signed_hertz);
+    analysis.band.emplace_back(0, two_pi * hertz);
     if (hertz > 0) lowest_hertz = std::min(lowest_hertz, hertz);
     highest_hertz = std::max(highest_hertz, hertz);
   }
+  if (sweep.size() > 1 && sweep[1] > 0) lowest_hertz = std::min(lowest_hertz, sweep[1]);
   // Where LLVM is going to run, a few more milliseconds for a better order are well spent.
-  if (backend == Backend::jit || sweep.size() >= most_read) analysis.search_budget = 5e4;
+  constexpr std::size_t long_sweep = 1 << 16;
+  constexpr double steps_of_search = 5e4;
+  if (backend == Backend::jit || sweep.size() >= long_sweep)
+    analysis.search_budget = steps_of_search;
   plan = problem.sequence ? std::make_shared<Plan>(problem.sequence->program, false)
                           : make_plan(analysis);
   analysis.progress = {};
@@ -38,30 +41,33 @@ std::shared_ptr<const Plan> Model::State::make_plan(const AnalysisOptions& optio
 }
 
 const repair::PreciseSolver& Model::State::precise_solver() const {
-  std::call_once(has_solver_,
-                 [this] { solver_ = std::make_unique<repair::PreciseSolver>(problem); });
+  std::call_once(has_solver_, [this] {
+    solver_ = problem.sequence
+                  ? std::make_unique<repair::PreciseSolver>(problem.sequence->program)
+                  : std::make_unique<repair::PreciseSolver>(problem.circuit, problem.responses);
+  });
   return *solver_;
 }
 
 std::size_t Model::State::index_of(std::string_view parameter) const {
-  std::call_once(has_index_, [this] {
-    for (std::size_t k = 0; k < parameters.size(); ++k)
-      index_.emplace(lower(parameters[k].name), k);
-  });
-  if (const auto found = index_.find(lower(parameter)); found != index_.end()) return found->second;
-  std::vector<std::string> names;
-  names.reserve(parameters.size());
-  for (const Parameter& known : parameters) names.push_back(known.name);
+  const std::lock_guard lock(names_mutex_);
+  if (const auto found = names_.find(parameter)) return *found;
   fail("{}: there is no parameter '{}'{}", problem.circuit.describe({}), parameter,
-       suggestion(parameter, names));
+       names_.suggest(parameter));
+}
+
+std::vector<std::size_t> Model::State::named_by(std::string_view pattern) const {
+  if (!is_wild(pattern)) return {index_of(pattern)};
+  std::vector<std::size_t> found;
+  for (std::size_t k = 0; k < parameters.size(); ++k) {
+    if (matches(pattern, parameters[k].name)) found.push_back(k);
+  }
+  if (!found.empty()) return found;
+  fail("{}: no element, .param or symbol matches '{}'", problem.circuit.files[0], pattern);
 }
 
 Model compile_problem(Problem problem, const Options& options) {
   return Model(std::make_shared<const Model::State>(std::move(problem), options));
-}
-
-Model Model::compile(const std::string& path, const Options& options) {
-  return compile_problem(load_problem(path, options), options);
 }
 
 const std::string& Model::title() const { return state_->problem.circuit.title; }

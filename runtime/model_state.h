@@ -2,12 +2,12 @@
 
 #include <cmath>
 #include <mutex>
-#include <unordered_map>
 
 #include "frontend/analysis/analysis.h"
-#include "runtime/plan.h"
+#include "runtime/kernels/plan.h"
 #include "runtime/problem.h"
 #include "runtime/repair/precise_solver.h"
+#include "support/name_index.h"
 
 namespace jomega {
 
@@ -28,12 +28,15 @@ struct Model::State {
   std::shared_ptr<const Plan> make_plan(const AnalysisOptions& options) const;
   const repair::PreciseSolver& precise_solver() const;
   std::size_t index_of(std::string_view parameter) const;
+  /// The parameter of this name, or those that match a pattern. None is an Error.
+  std::vector<std::size_t> named_by(std::string_view pattern) const;
 
  private:
   // Made when first needed, since most runs need neither.
-  mutable std::once_flag has_solver_, has_index_;
+  mutable std::once_flag has_solver_;
   mutable std::unique_ptr<repair::PreciseSolver> solver_;
-  mutable std::unordered_map<std::string, std::size_t> index_;
+  mutable std::mutex names_mutex_;
+  mutable NameIndex names_ = index_by_name(parameters);
 };
 
 }  // namespace jomega

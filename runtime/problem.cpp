@@ -4,14 +4,14 @@
 #include <cmath>
 #include <utility>
 
+#include "frontend/bias/linearise.h"
 #include "frontend/circuit/parameters.h"
 #include "frontend/circuit/responses.h"
-#include "frontend/netlist/netlist.h"
 #include "frontend/soe/reader.h"
 #include "ir/evaluate.h"
 #include "ir/text.h"
-#include "runtime/simplify/bound.h"
 #include "support/fail.h"
+#include "support/files.h"
 #include "support/names.h"
 
 namespace jomega {
@@ -108,7 +108,7 @@ Circuit load_circuit(const std::string& path, const Options& options,
   return circuit;
 }
 
-Problem load_problem(const std::string& path, const Options& options) {
+Problem read_problem(const std::string& path, const Options& options) {
   if (holds_sequence(path)) return load_sequence(path, options);
   Problem problem{.circuit = load_circuit(path, options)};
   Circuit& circuit = problem.circuit;
@@ -116,9 +116,7 @@ Problem load_problem(const std::string& path, const Options& options) {
   require_source(circuit);
   problem.responses = options.out.empty() ? printed_responses(circuit, options.warn)
                                           : parse_responses(circuit, options.out);
-  if (options.simplify == 0) return problem;
-  sbg::Network small = sbg::simplify_problem(problem, {.error = options.simplify}, options).network;
-  return {std::move(small.circuit), std::move(small.responses)};
+  return problem;
 }
 
 std::vector<Parameter> list_parameters(const Problem& problem) {

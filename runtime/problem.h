@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "frontend/circuit/circuit.h"
-#include "frontend/soe/sequence.h"
+#include "frontend/circuit/sequence.h"
 #include "jomega/model.h"
 
 namespace jomega {
@@ -25,7 +25,8 @@ struct Problem {
 /// Whether the path is that of a `.soe` or IR file, and not of a deck.
 bool holds_sequence(const std::string& path);
 
-Problem load_problem(const std::string& path, const Options& options);
+/// Applies every option but `simplify`, which takes compiled models: `load_problem` does that too.
+Problem read_problem(const std::string& path, const Options& options);
 
 /// A deck with `set`, `symbols` and `frequencies` applied, for work that needs no input or output.
 /// If a subcircuit is named, it is read in place of the deck.

@@ -5,28 +5,22 @@
 #include <cmath>
 
 #include "jomega/text.h"
+#include "support/encoding.h"
 
 namespace jomega {
 namespace {
 
 /// The bytes of the character that starts the text, or 0 if it is not one that XML allows.
 std::size_t character_length(std::string_view text, char32_t& code) {
-  const auto lead = static_cast<unsigned char>(text[0]);
-  code = lead;
-  if (lead < 0x80) return 1;
-  const std::size_t length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
-  if (lead < 0xc2 || lead > 0xf4 || length > text.size()) return 0;
-  code &= 0x7fU >> length;
-  for (std::size_t k = 1; k < length; ++k) {
-    if ((text[k] & 0xc0) != 0x80) return 0;
-    code = code << 6 | (text[k] & 0x3f);
-  }
+  const std::size_t length = scan_utf8(text, code);
   constexpr std::array<char32_t, 5> least{0, 0, 0x80, 0x800, 0x10000};
   const bool reserved = (code >= 0xd800 && code < 0xe000) || code == 0xfffe || code == 0xffff;
   return code < least[length] || code > 0x10ffff || reserved ? 0 : length;
 }
 
 }  // namespace
+
+std::string_view version() { return JOMEGA_VERSION; }
 
 std::string exact_digits(double number) {
   if (std::isnan(number)) return "nan";

@@ -4,10 +4,10 @@
 #include <numeric>
 #include <vector>
 
+#include "support/ascii.h"
+
 namespace jomega {
 namespace {
-
-char fold(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
 
 /// Insertions, deletions, changes and swaps of neighbours that turn one name into the other.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -31,12 +31,12 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 std::string lower(std::string_view text) {
   std::string result(text);
-  for (char& c : result) c = fold(c);
+  for (char& c : result) c = to_lower(c);
   return result;
 }
 
 bool same_name(std::string_view a, std::string_view b) {
-  return std::ranges::equal(a, b, [](char x, char y) { return fold(x) == fold(y); });
+  return std::ranges::equal(a, b, [](char x, char y) { return to_lower(x) == to_lower(y); });
 }
 
 bool matches(std::string_view pattern, std::string_view name) {
@@ -45,7 +45,8 @@ bool matches(std::string_view pattern, std::string_view name) {
     if (p < pattern.size() && pattern[p] == '*') {
       star = p++;
       resume = n;
-    } else if (p < pattern.size() && (pattern[p] == '?' || fold(pattern[p]) == fold(name[n]))) {
+    } else if (p < pattern.size() &&
+               (pattern[p] == '?' || to_lower(pattern[p]) == to_lower(name[n]))) {
       ++p;
       ++n;
     } else if (star != std::string_view::npos) {

@@ -128,11 +128,7 @@ class CWriter {
     for (const double value : layout_.loop.constants) constants.push_back(number(value));
     fields_["constants"] =
         constants.empty() ? "" : array(filled("static const double @_constants"), constants);
-    std::size_t next = TableLoop::first_case;
-    for (const auto& [re, im] : layout_.loop.cases) {
-      fields_["cases"] += fill(im.empty() ? c::real_case : c::complex_case, model_.name,
-                               {{"number", std::to_string(next++)}, {"re", re}, {"im", im}});
-    }
+    fields_["cases"] = layout_.loop.text(c::real_case, c::complex_case, model_.name);
     return filled(c::table_loop);
   }
 
@@ -140,12 +136,9 @@ class CWriter {
     const std::string stem = model_.name + "_" + routine.name;
     std::string text = fmt::format("\n/* {} */\n", routine.purpose), calls;
     if (!routine.table.empty()) {
-      Items integers;
-      integers.reserve(routine.table.size());
-      for (const std::uint32_t integer : routine.table) integers.push_back(std::to_string(integer));
-      text += "\n" + array(fmt::format("static const int32_t {}_table", stem), integers);
+      text += "\n" + array(fmt::format("static const int32_t {}_table", stem), routine.table);
       calls = fmt::format("  {0}_run({1}_table, {2}, work->known, {0}_rows(work));\n", model_.name,
-                          stem, integers.size());
+                          stem, routine.table.size());
     }
     for (std::size_t k = 0; k < routine.functions.size(); ++k) {
       const StraightFunction& function = routine.functions[k];

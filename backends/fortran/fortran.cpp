@@ -237,23 +237,16 @@ class FortranWriter {
     Items constants;
     for (const double value : layout_.loop.constants) constants.push_back(datum(value));
     add_table("real(real64)", "constants", constants);
-    std::size_t next = TableLoop::first_case;
-    for (const auto& [re, im] : layout_.loop.cases) {
-      fields_["cases"] += fill(im.empty() ? fortran::real_case : fortran::complex_case, model_.name,
-                               {{"number", std::to_string(next++)}, {"re", re}, {"im", im}});
-    }
+    fields_["cases"] = layout_.loop.text(fortran::real_case, fortran::complex_case, model_.name);
     return filled(fortran::table_loop);
   }
 
   std::string write_routine(const Routine& routine) {
     std::string subroutines, calls;
     if (!routine.table.empty()) {
-      Items integers;
-      integers.reserve(routine.table.size());
-      for (const std::uint32_t integer : routine.table) integers.push_back(std::to_string(integer));
-      add_table("integer(int32)", routine.name + "_table", integers);
+      add_table("integer(int32)", routine.name + "_table", routine.table);
       calls = fmt::format("    call run({}_table, {}, work%known, work%rows)\n", routine.name,
-                          integers.size());
+                          routine.table.size());
     }
     for (std::size_t k = 0; k < routine.functions.size(); ++k) {
       const StraightFunction& function = routine.functions[k];

@@ -10,23 +10,12 @@ namespace {
 using ir::Op;
 using ir::Value;
 
-/// A core looks only some dozens of instructions ahead, so what counts is the latency within each
-/// short stretch. Interleaving fills that time, for as long as the values fit the registers.
+/// Interleaving fills the time that a chain waits, for as long as the values fit the registers.
 std::size_t choose_interleave(const ir::Program& program) {
   constexpr std::size_t stretch = 64, most_instructions = 12'000;
-  std::vector<double> ready(program.size());
-  double latency = 0, issue = 0, start = 0;
-  std::size_t count = 0;
-  for (Value v = 0; v < program.size(); ++v) {
-    if (!is_computed(program[v])) continue;
-    if (++count % stretch == 0) start = latency;
-    double operands = start;
-    for (const Value operand : program[v].operands()) operands = std::max(operands, ready[operand]);
-    ready[v] = operands + (program[v].op == Op::div ? 18 : 4);
-    latency = std::max(latency, ready[v]);
-    issue += 0.5;
-  }
-  const double idle = latency / std::max(issue, 1.0);
+  const std::size_t count = std::ranges::count_if(program.code, is_computed);
+  // A core could start two instructions in each cycle.
+  const double idle = 2 * latency_per_instruction(program, stretch);
   // A very short kernel shares the cost of its call among more points.
   std::size_t interleave = idle > 3.5 || count < 200 ? 4 : idle > 1.5 ? 2 : 1;
   while (interleave > 1 && interleave * count > most_instructions) interleave /= 2;

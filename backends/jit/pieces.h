@@ -20,11 +20,6 @@ struct Pieces {
   std::vector<std::pair<ir::Value, std::uint32_t>> stores;
 };
 
-/// Whether it takes a machine instruction. The a + j b of an output does not.
-constexpr bool is_computed(const ir::Instruction& instruction) {
-  return ir::arity(instruction.op) > 0 && instruction.op != ir::Op::complex;
-}
-
 Pieces cut_into_pieces(const ir::Program& program, JitLayout layout);
 
 }  // namespace jomega::backends

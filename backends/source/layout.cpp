@@ -115,7 +115,8 @@ SourceLayout lay_out(const SourceModel& model, const Dialect& dialect) {
     if (source.as_table) {
       Table table = write_table(source.program, frame, dialect, layout.loop);
       rows = std::max(rows, table.row_count);
-      routine.table = std::move(table.steps);
+      for (const std::uint32_t integer : table.steps)
+        routine.table.push_back(std::to_string(integer));
     } else {
       StraightCode code = write_straight(source.program, frame, known, dialect, model.loop_length);
       rows = std::max(rows, code.row_count);

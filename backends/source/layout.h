@@ -17,7 +17,7 @@ struct Routine {
   bool is_prepare = false;
   /// One of the two is empty.
   std::vector<StraightFunction> functions;
-  std::vector<std::uint32_t> table;
+  std::vector<std::string> table;
 };
 
 /// A named constant for the index of a parameter or an output, and a comment on it.

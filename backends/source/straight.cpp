@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "backends/kernel.h"
 #include "backends/source/text.h"
 #include "ir/slots.h"
 
@@ -17,13 +18,12 @@ using Kind = Statement::Kind;
 /// A compiler's time grows faster than a function's length.
 constexpr std::size_t function_length = 400;
 
-/// The operations that become statements, in order. A last a + j b only pairs two outputs.
+/// The operations that become statements, in order.
 std::vector<Value> computed_values(const ir::Program& program) {
   const std::vector<bool> live = ir::live_values(program);
   std::vector<Value> computed;
   for (Value v = 0; v < program.size(); ++v) {
-    if (live[v] && ir::arity(program[v].op) > 0 && program[v].op != Op::complex)
-      computed.push_back(v);
+    if (live[v] && is_computed(program[v])) computed.push_back(v);
   }
   return computed;
 }
@@ -75,18 +75,7 @@ class StraightWriter {
   /// with work to do meanwhile is better off in long loops, which keep more in registers.
   std::size_t choose_length() const {
     constexpr std::size_t short_loop = 30, long_loop = 240, window = 60;
-    std::vector<std::size_t> ready(program_.size());
-    std::size_t cycles = 0, start = 0;
-    for (std::size_t step = 0; step < computed_.size(); ++step) {
-      const Value v = computed_[step];
-      if (step % window == 0) start = cycles;
-      ready[v] = start;
-      for (const Value operand : program_[v].operands())
-        ready[v] = std::max(ready[v], ready[operand]);
-      ready[v] += program_[v].op == Op::div ? 18 : 4;
-      cycles = std::max(cycles, ready[v]);
-    }
-    return 2 * cycles > 3 * computed_.size() ? short_loop : long_loop;
+    return latency_per_instruction(program_, window) > 1.5 ? short_loop : long_loop;
   }
 
   /// Each loop ends, near its due length, where the fewest values have to pass through memory.

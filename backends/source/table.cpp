@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "backends/source/text.h"
 #include "backends/vm/tape.h"
 
 namespace jomega::backends {
@@ -72,6 +73,16 @@ std::vector<std::uint32_t> output_places(const ir::Program& program, const Frame
 
 }  // namespace
 
+std::string TableLoop::text(std::string_view real_case, std::string_view complex_case,
+                            std::string_view prefix) const {
+  std::string all;
+  for (std::size_t next = first_case; const auto& [re, im] : cases) {
+    all += fill(im.empty() ? real_case : complex_case, prefix,
+                {{"number", std::to_string(next++)}, {"re", re}, {"im", im}});
+  }
+  return all;
+}
+
 Table write_table(const ir::Program& program, const Frame& frame, const Dialect& dialect,
                   TableLoop& loop) {
   const Tape tape = make_tape(program);
@@ -103,7 +114,8 @@ Table write_table(const ir::Program& program, const Frame& frame, const Dialect&
         add({base + x, base + y});
     } else if (step.op == TapeOp::output) {
       add({frame.is_prepare ? keep_case : number_of(step), places[step.d], base + step.a, 0, 0});
-    } else if (step.op <= TapeOp::input) {
+    } else if (step.op == TapeOp::constant || step.op == TapeOp::parameter ||
+               step.op == TapeOp::input) {
       add({number_of(step), base + step.d,
            step.op == TapeOp::constant ? first_constant + step.a : step.a, 0, 0});
     } else {

@@ -31,6 +31,10 @@ struct TableLoop {
   static constexpr std::uint32_t first_case = 3;
   std::vector<TableCase> cases;
   std::vector<double> constants;
+
+  /// The cases, each in one of two patterns with the fields number, re and im.
+  std::string text(std::string_view real_case, std::string_view complex_case,
+                   std::string_view prefix) const;
 };
 
 /// Adds the cases and constants that the program needs to `loop`.

@@ -1,17 +1,10 @@
 #include "backends/source/text.h"
 
-#include <unordered_map>
-#include <unordered_set>
-
 #include "jomega/text.h"
-#include "support/names.h"
+#include "support/identifiers.h"
 
 namespace jomega::backends {
 namespace {
-
-bool is_alphanumeric(char c) {
-  return (c >= '0' && c <= '9') || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
-}
 
 /// The characters that turn the direction of text round, and can make code look like a comment.
 bool starts_with_bidi_control(std::string_view text) {
@@ -22,41 +15,16 @@ bool starts_with_bidi_control(std::string_view text) {
 
 }  // namespace
 
-std::string identifier_from(std::string_view name) {
-  std::string result;
-  for (const char c : name) {
-    if (is_alphanumeric(c)) {
-      result += c;
-    } else if (!result.empty() && result.back() != '_') {
-      result += '_';
-    }
-  }
-  if (result.ends_with('_')) result.pop_back();
-  return result;
-}
-
 std::vector<std::string> distinct_identifiers(std::span<const std::string> names,
                                               std::size_t longest) {
-  std::vector<std::string> result(names.size());
-  std::unordered_set<std::string> taken;
-  for (std::size_t k = 0; k < names.size(); ++k) {
-    const std::string& name = names[k];
-    if (!name.empty() && name.size() <= longest && identifier_from(name) == name &&
-        taken.insert(lower(name)).second)
-      result[k] = name;
-  }
-  std::unordered_map<std::string, std::size_t> repeats;
-  for (std::size_t k = 0; k < names.size(); ++k) {
-    if (!result[k].empty()) continue;
-    std::string stem = identifier_from(identifier_from(names[k]).substr(0, longest));
-    if (stem.empty()) stem = "x";
-    result[k] = stem;
-    while (!taken.insert(lower(result[k])).second) {
-      const std::string suffix = "_" + std::to_string(++repeats[lower(stem)] + 1);
-      result[k] = identifier_from(stem.substr(0, longest - suffix.size()) + suffix);
-    }
-  }
-  return result;
+  UniqueNames taken(UniqueNames::Case::ignored, [&](const std::string& stem, std::uint32_t use) {
+    const std::string suffix = UniqueNames::numbered("", use);
+    return identifier_from(stem.substr(0, longest - suffix.size()) + suffix);
+  });
+  return taken.make_all(names, [&](const std::string& name) {
+    const std::string stem = identifier_from(identifier_from(name).substr(0, longest));
+    return stem.empty() ? "x" : stem;
+  });
 }
 
 std::string shortened(std::string_view text, std::size_t longest) {

@@ -10,9 +10,6 @@
 
 namespace jomega::backends {
 
-/// Letters, digits and single underscores, with none at either end. It may be empty.
-std::string identifier_from(std::string_view name);
-
 /// An identifier for each name, no longer than `longest` and distinct in any case. Names that are
 /// identifiers already are served first.
 std::vector<std::string> distinct_identifiers(std::span<const std::string> names,

@@ -3,18 +3,17 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
+
+#include "support/ascii.h"
+#include "support/identifiers.h"
 
 namespace jomega::algebra {
 namespace {
 
 using ir::Op;
 
-bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
 std::string as_identifier(std::string name) {
-  std::ranges::replace_if(name, [](char c) { return !is_letter(c) && !is_digit(c); }, '_');
+  std::ranges::replace_if(name, [](char c) { return !is_alphanumeric(c); }, '_');
   return is_letter(name[0]) ? name : "x" + name;
 }
 
@@ -101,19 +100,21 @@ Printer::Printer(const Symbols& symbols, Notation notation)
       spellings_(identifiers_.size()) {
   spellings_[s_symbol] = "s";
   spellings_[j_symbol] = latex_ ? "\\mathrm{j}" : "I";
-  std::set<std::string> taken{"s"};
-  // A name that is an identifier already has the first claim to it.
-  for (const bool as_it_is : {true, false}) {
-    for (Symbol symbol = j_symbol + 1; symbol < identifiers_.size(); ++symbol) {
-      const std::string& name = symbols[symbol].name;
-      if (name.empty() || (as_identifier(name) == name) != as_it_is) continue;
-      std::string identifier = as_identifier(name);
-      while (!taken.insert(identifier).second) identifier += '_';
-      identifiers_[symbol] = identifier;
-      spellings_[symbol] = latex_ ? latex_name(name == "s" ? identifier : name)
+  std::vector<Symbol> named;
+  std::vector<std::string> names;
+  for (Symbol symbol = j_symbol + 1; symbol < identifiers_.size(); ++symbol) {
+    if (symbols[symbol].name.empty()) continue;
+    named.push_back(symbol);
+    names.push_back(symbols[symbol].name);
+  }
+  UniqueNames taken(UniqueNames::Case::counts, UniqueNames::underscored);
+  taken.claim("s");
+  const std::vector<std::string> made = taken.make_all(names, as_identifier);
+  for (std::size_t k = 0; k < named.size(); ++k) {
+    const std::string& identifier = identifiers_[named[k]] = made[k];
+    spellings_[named[k]] = latex_ ? latex_name(names[k] == "s" ? identifier : names[k])
                            : is_taken_in_sympy(identifier) ? "Symbol('" + identifier + "')"
                                                            : identifier;
-    }
   }
 }
 

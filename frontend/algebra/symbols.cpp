@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "frontend/circuit/parameters.h"
 #include "ir/evaluate.h"
 #include "support/fail.h"
 
@@ -153,10 +154,9 @@ int place_in_product(const std::string& name) {
 Symbols::Symbols(const ir::Program& program) {
   std::vector<double> values = program.defaults();
   const auto numbers = ir::evaluate_values(program, values, {0, 1});
-  for (ir::Value v = 0; v < program.size(); ++v) {
-    if (program[v].op != Op::given_or) continue;
-    const ir::Instruction& given = program[program[v].args[0]];
-    if (given.op == Op::parameter) values[given.index()] = numbers[v].real();
+  for (std::size_t k = 0; const ir::Value formula : find_formulas(program)) {
+    if (formula != ir::no_value) values[k] = numbers[formula].real();
+    ++k;
   }
   declare({"s"});
   declare({"j"});
@@ -227,7 +227,7 @@ std::optional<Fraction> Symbols::read(const ir::Program& program, ir::Value valu
   const auto is_complex = [](const Fraction& x) {
     return holds(x, s_symbol) || holds(x, j_symbol);
   };
-  if (std::ranges::any_of(operands, is_complex) || (op >= Op::complex && op <= Op::norm)) {
+  if (std::ranges::any_of(operands, is_complex) || ir::is_conversion(op)) {
     return std::nullopt;
   }
   if (op == Op::sqrt && is_monomial(operands[0])) {

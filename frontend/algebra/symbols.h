@@ -3,6 +3,7 @@
 // The values of a program, read as fractions of polynomials in s and in its parameters.
 
 #include <string>
+#include <optional>
 
 #include "frontend/algebra/polynomial.h"
 #include "ir/program.h"

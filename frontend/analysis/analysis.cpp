@@ -3,7 +3,9 @@
 #include "frontend/analysis/analysis.h"
 
 #include "frontend/analysis/write_sequence.h"
+#include "frontend/circuit/band.h"
 #include "ir/builder.h"
+#include "support/complex.h"
 #include "support/fail.h"
 
 namespace jomega {
@@ -18,6 +20,23 @@ constexpr std::size_t small_system = 600;
 constexpr std::array stable_thresholds{1e-3, 1e-1, 1e-6};
 constexpr double compact_threshold = 1e-9;
 
+/// The compact form's cost is its operations, as the papers count them. Products break a tie.
+constexpr double counted_product = 1.01;
+/// The stable form's cost is a kernel's time, in complex products of four real instructions. A sum
+/// takes two, and a real operand halves either. All divisions by one divisor share its reciprocal:
+/// a norm, a real division and a scaling. What does not depend on s is done once for a sweep.
+constexpr double sum_time = 0.5;
+constexpr double real_operand_share = 0.5;
+constexpr double reciprocal_time = 3;
+constexpr double hoisted_time = 0.02;
+
+/// Forecast updates for each stamp, below which a circuit is narrow and above which it is wide: a
+/// ladder has under 1, and a square mesh passes 30 at about a thousand nodes.
+constexpr double narrow_fill = 4;
+constexpr double wide_fill = 30;
+/// Steps for the compact form's random orders: a fraction of a second.
+constexpr double compact_budget = 4e5;
+
 PartitionTree make_tree(const Circuit& circuit, Partition strategy) {
   switch (strategy) {
     case Partition::subckt: return partition_by_subcircuits(circuit);
@@ -29,7 +48,7 @@ PartitionTree make_tree(const Circuit& circuit, Partition strategy) {
 
 class Search {
  public:
-  Search(const System& system, const AnalysisOptions& options)
+  Search(const SampledEquations& system, const AnalysisOptions& options)
       : system_(system), options_(options), compact_(options.form == Form::compact) {}
 
   Analysis run() {
@@ -64,8 +83,8 @@ class Search {
     const bool small = stamps < small_system && is_wanted;
     // No tree beats a minimum-degree order that hardly fills in, and none is so quickly found. On
     // wide circuits dissection wins, and the forecast tells whether the flat order could compete.
-    const bool narrow = forecast < 4 * stamps;
-    const bool wide = forecast > 30 * stamps;
+    const bool narrow = forecast < narrow_fill * stamps;
+    const bool wide = forecast > wide_fill * stamps;
     if (system_.circuit.instances.size() > 1 && (small || !narrow)) try_strategy(Partition::subckt);
     if (wide) try_strategy(Partition::nested);
     if (!wide || forecast < best_cost_) {
@@ -91,7 +110,7 @@ class Search {
     // Further orders share a fixed budget of work, most of which goes to the flat circuit.
     const double share =
         strategy == Partition::none || options_.partition != Partition::automatic ? 1 : 0.1;
-    const double budget = share * (compact_ ? 4e5 : options_.search_budget);
+    const double budget = share * (compact_ ? compact_budget : options_.search_budget);
     const auto trials = static_cast<std::uint64_t>(
         budget / static_cast<double>(steps + system_.equations.stamps.size() + 50));
     attempt.progress = {};
@@ -122,26 +141,27 @@ class Search {
     return steps;
   }
 
-  /// Compact: operations as the papers count them. Stable: a kernel's time, in complex products.
+  /// What a sequence costs beyond its stamps, which are the same in every candidate.
   double cost_of(const ir::Program& program) const {
     const std::vector<bool> live = ir::live_values(program);
     const std::vector<ir::Rate> rates = ir::rates(program);
-    std::vector<bool> is_divisor(program.size());
+    std::vector<bool> is_inverted(program.size());
     double cost = 0;
     for (ir::Value v = system_.equations.values.size(); v < program.size(); ++v) {
       const ir::Op op = program[v].op;
-      if (!live[v] || op <= ir::Op::neg) continue;
-      const bool is_sum = op == ir::Op::add || op == ir::Op::sub;
+      if (!live[v] || !ir::is_arithmetic(op) || op == ir::Op::neg) continue;
+      const bool has_product = op != ir::Op::add && op != ir::Op::sub;
       if (compact_) {
-        cost += (is_sum ? 0 : 1.01) + (is_sum || ir::is_fused(op) ? 1 : 0);
+        cost += (has_product ? counted_product : 0) + ir::is_sum(op);
       } else if (rates[v] != ir::Rate::per_point) {
-        cost += 0.02;
+        cost += hoisted_time;
       } else {
         const ir::Value a = program[v].args[0], b = program[v].args[1];
         const bool both_complex = program.is_complex(a) && program.is_complex(b);
-        cost += (is_sum ? 0.5 : 1) * (both_complex ? 1 : 0.5);
-        if (op == ir::Op::div && rates[b] == ir::Rate::per_point && !is_divisor[b]) cost += 3;
-        if (op == ir::Op::div) is_divisor[b] = true;
+        cost += (has_product ? 1 : sum_time) * (both_complex ? 1 : real_operand_share);
+        if (op != ir::Op::div || is_inverted[b]) continue;
+        if (rates[b] == ir::Rate::per_point) cost += reciprocal_time;
+        is_inverted[b] = true;
       }
     }
     return cost;
@@ -153,7 +173,7 @@ class Search {
                           analyse_tree(system_, best_tree_, best_attempt_).value(), true);
   }
 
-  const System& system_;
+  const SampledEquations& system_;
   const AnalysisOptions& options_;
   const bool compact_;
   std::optional<Analysis> best_;
@@ -167,7 +187,21 @@ class Search {
 
 Analysis analyse(const Circuit& circuit, std::span<const Response> responses,
                  const AnalysisOptions& options) {
-  return analysis::Search(analysis::make_system(circuit, responses, {}, options), options).run();
+  return analysis::Search(analysis::sample_equations(circuit, responses, {}, options), options)
+      .run();
+}
+
+AnalysisOptions listing_options(const Circuit& circuit, const Options& options) {
+  constexpr std::size_t band_samples = 8;
+  AnalysisOptions how{.partition = options.partition,
+                      .form = options.form,
+                      .describe = true,
+                      .threads = options.threads,
+                      .progress = options.progress};
+  for (const double hertz : sample_band(circuit.sweep, band_samples)) {
+    if (hertz > 0) how.band.emplace_back(0, two_pi * hertz);
+  }
+  return how;
 }
 
 Analysis reduce_to_pins(const Circuit& circuit, std::span<const Node> pins,
@@ -184,11 +218,9 @@ Analysis reduce_to_pins(const Circuit& circuit, std::span<const Node> pins,
   Circuit quiet = circuit;
   ir::Builder builder(quiet.values);
   for (Element& element : quiet.elements) {
-    if (element.kind == Kind::voltage_source || element.kind == Kind::current_source) {
-      element.value = builder.constant(0.0);
-    }
+    if (is_source(element.kind)) element.value = builder.constant(0.0);
   }
-  return analysis::Search(analysis::make_system(quiet, {}, pins, options), options).run();
+  return analysis::Search(analysis::sample_equations(quiet, {}, pins, options), options).run();
 }
 
 }  // namespace jomega

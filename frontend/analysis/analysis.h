@@ -5,7 +5,7 @@
 #include <complex>
 
 #include "frontend/circuit/equations.h"
-#include "frontend/soe/sequence.h"
+#include "frontend/circuit/sequence.h"
 #include "jomega/options.h"
 
 namespace jomega {
@@ -41,6 +41,9 @@ struct Analysis {
 
 Analysis analyse(const Circuit& circuit, std::span<const Response> responses,
                  const AnalysisOptions& options = {});
+
+/// How a circuit is analysed when its sequence is to be listed, or its operations counted.
+AnalysisOptions listing_options(const Circuit& circuit, const Options& options);
 
 /// The circuit as a building block: its reduced MNA matrix at these pins, with its sources off.
 Analysis reduce_to_pins(const Circuit& circuit, std::span<const Node> pins,

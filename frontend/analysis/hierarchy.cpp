@@ -51,7 +51,7 @@ std::string pattern_of(const BlockMatrix& matrix, const void* left, const void* 
 
 class TreeAnalyser {
  public:
-  TreeAnalyser(const System& system, const PartitionTree& tree, const Attempt& attempt)
+  TreeAnalyser(const SampledEquations& system, const PartitionTree& tree, const Attempt& attempt)
       : system_(system),
         equations_(system.equations),
         tree_(tree),
@@ -315,7 +315,7 @@ class TreeAnalyser {
     return true;
   }
 
-  const System& system_;
+  const SampledEquations& system_;
   const Equations& equations_;
   const PartitionTree& tree_;
   const Attempt& attempt_;
@@ -336,7 +336,7 @@ class TreeAnalyser {
 
 }  // namespace
 
-std::optional<Hierarchy> analyse_tree(const System& system, const PartitionTree& tree,
+std::optional<Hierarchy> analyse_tree(const SampledEquations& system, const PartitionTree& tree,
                                       const Attempt& attempt) {
   return TreeAnalyser(system, tree, attempt).run();
 }

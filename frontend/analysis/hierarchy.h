@@ -4,7 +4,7 @@
 
 #include "frontend/analysis/block.h"
 #include "frontend/analysis/partition.h"
-#include "frontend/analysis/system.h"
+#include "frontend/analysis/sampled_equations.h"
 
 namespace jomega::analysis {
 
@@ -41,7 +41,7 @@ struct Attempt {
 
 /// Terminal block analysis of the leaves, and middle block analysis up to the root. Nothing if a
 /// block passes the policy's work limit.
-std::optional<Hierarchy> analyse_tree(const System& system, const PartitionTree& tree,
+std::optional<Hierarchy> analyse_tree(const SampledEquations& system, const PartitionTree& tree,
                                       const Attempt& attempt);
 
 }  // namespace jomega::analysis

@@ -2,6 +2,7 @@
 // a row have one unit, and so have all its current entries: a pivot is measured against its kind.
 
 #include "frontend/analysis/active_matrix.h"
+#include "support/hash.h"
 
 namespace jomega::analysis {
 namespace {
@@ -54,7 +55,7 @@ double markowitz(const ActiveMatrix& matrix, std::uint32_t row, std::uint32_t co
   const double cost = across * down + (is_unit ? 0 : std::min(across, down));
   if (policy.seed == 0) return cost;
   const std::uint64_t key = (policy.seed << 40) ^ (std::uint64_t{row} << 20) ^ column;
-  const double noise = static_cast<double>(ir::Residue::random(key).bits()) * 0x1p-61;
+  const double noise = arbitrary_share(key);
   return (cost + 1) * (1 + noise * static_cast<double>(1 + policy.seed % 4) / 2);
 }
 

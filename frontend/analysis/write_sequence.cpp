@@ -29,13 +29,14 @@ std::string stamp_name(const Element& element, const ir::Program& values, Value 
   if (element.kind == Kind::resistor) return name.replace(start, 1, "G");
   const bool is_reciprocal = values[value].op == ir::Op::div;
   if (element.kind == Kind::inductor && is_reciprocal) return name.insert(start, "Y");
-  if (element.kind <= Kind::coupling) return name.insert(start, "s");
+  if (is_rlc(element.kind) || element.kind == Kind::coupling) return name.insert(start, "s");
   return name.insert(start, "k");
 }
 
 class Writer {
  public:
-  Writer(const System& system, const PartitionTree& tree, const Hierarchy& hierarchy, bool describe)
+  Writer(const SampledEquations& system, const PartitionTree& tree, const Hierarchy& hierarchy,
+         bool describe)
       : system_(system),
         equations_(system.equations),
         tree_(tree),
@@ -307,7 +308,7 @@ class Writer {
     }
   }
 
-  const System& system_;
+  const SampledEquations& system_;
   const Equations& equations_;
   const PartitionTree& tree_;
   const Hierarchy& hierarchy_;
@@ -325,8 +326,8 @@ class Writer {
 
 }  // namespace
 
-Sequence write_sequence(const System& system, const PartitionTree& tree, const Hierarchy& hierarchy,
-                        bool describe) {
+Sequence write_sequence(const SampledEquations& system, const PartitionTree& tree,
+                        const Hierarchy& hierarchy, bool describe) {
   return Writer(system, tree, hierarchy, describe).write();
 }
 

@@ -46,6 +46,18 @@ enum class Kind : std::uint8_t {
   lossy_line,          // the same ports; value: Z0(s); second: gamma(s) times the length
 };
 
+constexpr bool is_source(Kind kind) {
+  return kind == Kind::voltage_source || kind == Kind::current_source;
+}
+
+constexpr bool is_line(Kind kind) {
+  return kind == Kind::lossless_line || kind == Kind::lossy_line;
+}
+
+constexpr bool is_rlc(Kind kind) {
+  return kind == Kind::resistor || kind == Kind::capacitor || kind == Kind::inductor;
+}
+
 struct Element {
   Kind kind = Kind::resistor;
   /// As the deck spells it, behind the path of its instance: "X1.R3". Unique in any case.

@@ -2,6 +2,7 @@
 
 #include "frontend/circuit/topology.h"
 #include "ir/builder.h"
+#include "ir/evaluate.h"
 #include "support/disjoint_sets.h"
 #include "support/fail.h"
 
@@ -12,10 +13,7 @@ using ir::Op;
 using ir::Value;
 using Pair = std::array<std::uint32_t, 2>;
 
-Pair only(std::uint32_t index) { return {index, no_index}; }
 Pair negated(Pair pair) { return {pair[1], pair[0]}; }
-bool is_line(Kind kind) { return kind == Kind::lossless_line || kind == Kind::lossy_line; }
-
 class Stamper {
  public:
   Stamper(const Circuit& circuit, std::span<const Response> responses,
@@ -67,15 +65,20 @@ class Stamper {
     const auto give_branch = [this](ElementId id) {
       branches_[id].has_current = branches_[id].has_equation = !topology_.redundant[id];
     };
-    for (const ElementId id : formulation_.impedances) give_branch(id);
+    const ir::Program& values = circuit_.values;
+    const auto numbers = formulation_.parameters.empty()
+                             ? ir::evaluate_values(values, values.defaults(), formulation_.s)
+                             : ir::evaluate_values(values, formulation_.parameters, formulation_.s);
     for (ElementId id = 0; id < circuit_.elements.size(); ++id) {
       const Element& element = circuit_.elements[id];
       switch (element.kind) {
         case Kind::resistor:
-          if (formulation_.all_resistors_as_impedances || is_zero(element.value)) give_branch(id);
+          if (formulation_.all_resistors_as_impedances || numbers[element.value] == 0.0)
+            give_branch(id);
           break;
         case Kind::inductor:
-          if (formulation_.all_inductors_as_impedances || is_zero(element.value)) give_branch(id);
+          if (formulation_.all_inductors_as_impedances || numbers[element.value] == 0.0)
+            give_branch(id);
           break;
         case Kind::coupling:
           for (const ElementId inductor : element.coupled) give_branch(inductor);

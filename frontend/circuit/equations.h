@@ -11,6 +11,8 @@ namespace jomega {
 
 constexpr std::uint32_t no_index = 0xffffffff;
 
+constexpr std::array<std::uint32_t, 2> only(std::uint32_t index) { return {index, no_index}; }
+
 /// A term of rank one: value * (x[columns[0]] - x[columns[1]]) is added to rows[0] and taken from
 /// rows[1]. Any of the four may be no_index. Voltage columns always come in pairs, ground's among
 /// them, so in every row the entries of voltage columns sum to zero.
@@ -87,11 +89,13 @@ struct Formulation {
   /// drops its row and its column becomes known, and a source of 0 V merges its nodes. Otherwise
   /// each of them has a current and an equation, and every node but ground a row and a column.
   bool reduce = true;
-  /// Resistors and inductors that get a current and the equation v = Z i, in place of an
-  /// admittance. Coupled inductors always do, and so does a value that is the constant 0.
+  /// Whether resistors and inductors get a current and the equation v = Z i, in place of an
+  /// admittance. Coupled inductors always do, and so does one whose admittance would be infinite.
   bool all_resistors_as_impedances = false;
   bool all_inductors_as_impedances = false;
-  std::vector<ElementId> impedances;
+  /// Where that is judged: at these values (none: the defaults), and at this frequency.
+  std::span<const double> parameters;
+  std::complex<double> s{0, 1};
   /// Nodes that keep a row and a column of their own, because more will be connected to them.
   std::vector<Node> pins;
 };

@@ -37,7 +37,7 @@ std::vector<bool> chosen_symbols(const ir::Program& program, std::string_view sy
     symbols.remove_prefix(std::min(symbols.size(), pattern.size() + 1));
     if (pattern.empty()) continue;
     bool found = false;
-    if (pattern.find_first_of("*?") != std::string_view::npos) {
+    if (is_wild(pattern)) {
       for (std::size_t k = 0; k < chosen.size(); ++k) {
         if (matches(pattern, program.parameters[k].name)) chosen[k] = found = true;
       }

@@ -4,6 +4,7 @@
 #include <unordered_set>
 
 #include "ir/builder.h"
+#include "support/ascii.h"
 #include "support/fail.h"
 #include "support/names.h"
 
@@ -11,11 +12,6 @@ namespace jomega {
 namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
-
-std::string_view trimmed(std::string_view text) {
-  const std::size_t first = text.find_first_not_of(" \t");
-  return first == npos ? "" : text.substr(first, text.find_last_not_of(" \t") + 1 - first);
-}
 
 /// `function(argument)`, and what follows it.
 struct Call {
@@ -33,8 +29,8 @@ Call split_call(std::string_view text) {
   for (std::size_t k = open; k < text.size(); ++k) {
     depth += (text[k] == '(') - (text[k] == ')');
     if (depth > 0) continue;
-    return {lower(trimmed(text.substr(0, open))), trimmed(text.substr(open + 1, k - open - 1)),
-            trimmed(text.substr(k + 1))};
+    return {lower(trim(text.substr(0, open))), trim(text.substr(open + 1, k - open - 1)),
+            trim(text.substr(k + 1))};
   }
   return {};
 }
@@ -69,7 +65,7 @@ Control sense(const Circuit& circuit, CircuitNames& names, const Call& call, ir:
 
 Response parse_response(const Circuit& circuit, CircuitNames& names, std::string_view text,
                         ir::Value one) {
-  text = trimmed(text);
+  text = trim(text);
   const Call above = split_call(text);
   const bool ratio = above.rest.starts_with('/');
   const Call below = ratio ? split_call(above.rest.substr(1)) : above;
@@ -141,10 +137,10 @@ Node CircuitNames::node(std::string_view name) {
 }
 
 std::array<Node, 2> CircuitNames::node_pair(std::string_view names) {
-  names = trimmed(names);
+  names = trim(names);
   const std::size_t comma = names.find(',');
   if (comma == npos || find_node(names)) return {node(names), ground};
-  return {node(trimmed(names.substr(0, comma))), node(trimmed(names.substr(comma + 1)))};
+  return {node(trim(names.substr(0, comma))), node(trim(names.substr(comma + 1)))};
 }
 
 ElementId CircuitNames::element(std::string_view name) {
@@ -166,8 +162,7 @@ std::vector<Response> parse_responses(Circuit& circuit, std::span<const std::str
   return responses;
 }
 
-std::vector<Response> printed_responses(Circuit& circuit,
-                                        const std::function<void(std::string_view)>& warn) {
+std::vector<Response> printed_responses(Circuit& circuit, const Warn& warn) {
   const ir::Value one = ir::Builder(circuit.values).constant(1.0);
   CircuitNames names(circuit);
   std::vector<Response> responses;
@@ -213,7 +208,7 @@ void turn_off_sources(Circuit& circuit) {
 }
 
 void apply_input(Circuit& circuit, std::string_view what) {
-  what = trimmed(what);
+  what = trim(what);
   turn_off_sources(circuit);
   CircuitNames names(circuit);
   if (!names.find_element(what)) {
@@ -233,6 +228,22 @@ void apply_input(Circuit& circuit, std::string_view what) {
          circuit.describe(source.where), source.name);
   }
   source.value = ir::Builder(circuit.values).constant(1.0);
+}
+
+void remove_sources_across(Circuit& circuit, std::array<Node, 2> nodes, const Warn& warn) {
+  while (Element* const source = voltage_source_across(circuit, nodes[0], nodes[1])) {
+    const auto id = static_cast<ElementId>(source - circuit.elements.data());
+    for (const Element& element : circuit.elements) {
+      if (std::ranges::count(element.controls, id, &Control::element) == 0) continue;
+      fail("{}: {} would short a port, and cannot be left out because {} senses its current",
+           circuit.describe(source->where), source->name, element.name);
+    }
+    source->kind = Kind::current_source;
+    source->value = ir::Builder(circuit.values).constant(0.0);
+    if (!warn) continue;
+    warn(fmt::format("{}: {} is left out, because it would short a port",
+                     circuit.describe(source->where), source->name));
+  }
 }
 
 void require_source(const Circuit& circuit) {

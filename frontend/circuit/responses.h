@@ -9,6 +9,8 @@
 
 namespace jomega {
 
+using Warn = std::function<void(std::string_view message)>;
+
 /// Finds what users name, in any case. An unknown name is an Error with a suggestion.
 class CircuitNames {
  public:
@@ -34,8 +36,7 @@ std::vector<Response> parse_responses(Circuit& circuit, std::span<const std::str
 
 /// What the deck prints, each output once. One that cannot be had is left out with a warning,
 /// unless none would be left.
-std::vector<Response> printed_responses(Circuit& circuit,
-                                        const std::function<void(std::string_view)>& warn = {});
+std::vector<Response> printed_responses(Circuit& circuit, const Warn& warn = {});
 
 /// Turns off every source but one, which gets the phasor 1. `what` is a source's name; or `v(n)` or
 /// `v(a,b)`, for a voltage source there; or `i(n)` or `i(a,b)`, for a current that enters the
@@ -47,14 +48,14 @@ void turn_off_sources(Circuit& circuit);
 /// A voltage source between the two nodes, either way round, if there is one.
 Element* voltage_source_across(Circuit& circuit, Node a, Node b);
 
+/// Takes out any voltage source between the two nodes, with a warning: it drives the circuit from
+/// where a port is to be, and turned off it would short that port.
+void remove_sources_across(Circuit& circuit, std::array<Node, 2> nodes, const Warn& warn);
+
 /// Refuses a circuit in which no source has an AC value.
 void require_source(const Circuit& circuit);
 
 /// `wanted`, with a number after it if an element has that name already.
 std::string unused_element_name(const Circuit& circuit, const std::string& wanted);
-
-constexpr bool is_source(Kind kind) {
-  return kind == Kind::voltage_source || kind == Kind::current_source;
-}
 
 }  // namespace jomega

@@ -3,9 +3,9 @@
 #include <limits>
 #include <numeric>
 
-#include "frontend/algebra/pattern.h"
 #include "frontend/ddd/hierarchical.h"
 #include "frontend/ddd/order.h"
+#include "numeric/pattern.h"
 
 namespace jomega::ddd {
 namespace {
@@ -85,7 +85,7 @@ class Signer {
       if (result_.shape.column_in(side, line) != no_index) used[1].push_back(ranks_[1][line]);
     }
     result_.roots[static_cast<int>(side)] = {
-        copy, algebra::is_odd_permutation(used[0]) != algebra::is_odd_permutation(used[1])};
+        copy, numeric::is_odd_permutation(used[0]) != numeric::is_odd_permutation(used[1])};
   }
 
  private:
@@ -165,17 +165,17 @@ Determinants build_determinants(const Shape& shape, const std::vector<Entry>& en
   return best;
 }
 
-void require_regular(const Determinants& determinants, const algebra::ResponseSystem& response) {
+void require_regular(const Determinants& determinants, const algebra::ResponseMatrix& response) {
   using Residue = ir::ComplexResidue;
   const std::vector<Residue> entries =
-      algebra::random_values(determinants.entries, response.system, response.values);
+      algebra::random_values(determinants.entries, response.matrix, response.values);
   const auto combine = [&](const Decision& decision, const Residue& one, const Residue& zero) {
     const Residue product = entries[decision.symbol] * one;
     return decision.negative ? zero - product : zero + product;
   };
   if (fold(determinants.diagram, determinants.root(Side::denominator).vertex, Residue{},
            Residue{ir::Residue(1.0)}, combine) == Residue{}) {
-    algebra::fail_as_singular(response.system.is_ratio);
+    algebra::fail_as_singular(response.matrix.is_ratio);
   }
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "frontend/algebra/system.h"
+#include "frontend/algebra/bordered_matrix.h"
 #include "frontend/ddd/diagram.h"
 
 namespace jomega::ddd {
@@ -29,6 +29,6 @@ Determinants build_determinants(const algebra::Shape& shape,
                                 const Construction& construction);
 
 /// Refuses a denominator whose terms all cancel, whatever the parameters are.
-void require_regular(const Determinants& determinants, const algebra::ResponseSystem& response);
+void require_regular(const Determinants& determinants, const algebra::ResponseMatrix& response);
 
 }  // namespace jomega::ddd

@@ -10,8 +10,8 @@
 #include <numeric>
 #include <utility>
 
-#include "frontend/algebra/pattern.h"
 #include "frontend/ddd/order.h"
+#include "numeric/pattern.h"
 
 namespace jomega::ddd {
 namespace {
@@ -53,7 +53,7 @@ class Forest {
   bool is_odd() const {
     Order ranks;
     for (const Line& line : lines_) ranks.push_back(line.rank);
-    return algebra::is_odd_permutation(ranks);
+    return numeric::is_odd_permutation(ranks);
   }
 
   void enter(std::size_t level) {
@@ -157,7 +157,8 @@ struct Bundle {
   std::vector<Product> products;
 };
 
-std::vector<Bundle> bundle_stamps(const algebra::System<algebra::Polynomial>& system, Side side) {
+std::vector<Bundle> bundle_stamps(const algebra::BorderedMatrix<algebra::Polynomial>& system,
+                                  Side side) {
   std::map<std::array<Pair, 2>, algebra::Polynomial> sums;
   for (const auto& stamp : system.stamps) {
     Pair rows{system.row_in(side, stamp.rows[0]), system.row_in(side, stamp.rows[1])};
@@ -197,8 +198,8 @@ Order order_bundles(const std::vector<Bundle>& bundles, std::uint32_t size, cons
 
 }  // namespace
 
-ElementDiagram build_element_diagram(const algebra::System<algebra::Polynomial>& system, Side side,
-                                     const Budget& budget) {
+ElementDiagram build_element_diagram(const algebra::BorderedMatrix<algebra::Polynomial>& system,
+                                     Side side, const Budget& budget) {
   const std::uint32_t size = system.order(side);
   const std::vector<Bundle> bundles = bundle_stamps(system, side);
   ElementDiagram result{{}, Diagram(budget), {}};

@@ -19,7 +19,7 @@ struct ElementDiagram {
 };
 
 /// Throws algebra::TooLarge.
-ElementDiagram build_element_diagram(const algebra::System<algebra::Polynomial>& system, Side side,
-                                     const Budget& budget);
+ElementDiagram build_element_diagram(const algebra::BorderedMatrix<algebra::Polynomial>& system,
+                                     Side side, const Budget& budget);
 
 }  // namespace jomega::ddd

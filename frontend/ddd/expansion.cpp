@@ -32,13 +32,13 @@ std::vector<Coefficient> list_coefficients(const Polynomial& values,
 
 }  // namespace
 
-Expansion::Expansion(const Circuit& circuit, const algebra::ResponseSystem& response,
+Expansion::Expansion(const Circuit& circuit, const algebra::ResponseMatrix& response,
                      const algebra::Symbols& symbols, const Determinants& whole,
                      const Construction& construction, std::size_t most_terms)
     : symbols_(symbols), whole_(whole) {
-  const auto active = algebra::without_idle_unknowns(response.system, response.values);
+  const auto active = algebra::without_idle_unknowns(response.matrix, response.values);
   system_ = algebra::to_polynomials(active, symbols, circuit);
-  if (active.size != response.system.size || system_.size != active.size) {
+  if (active.size != response.matrix.size || system_.size != active.size) {
     own_ = build_determinants(system_, algebra::find_entries(system_), construction);
   }
   for (const algebra::Entry& entry : determinants().entries) {

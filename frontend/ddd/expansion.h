@@ -20,7 +20,7 @@ class Expansion {
  public:
   /// `whole` holds the determinants of `response`. It and `symbols` must outlive this.
   /// Throws algebra::NotRational.
-  Expansion(const Circuit& circuit, const algebra::ResponseSystem& response,
+  Expansion(const Circuit& circuit, const algebra::ResponseMatrix& response,
             const algebra::Symbols& symbols, const Determinants& whole,
             const Construction& construction, std::size_t most_terms);
 
@@ -45,7 +45,7 @@ class Expansion {
 
   const algebra::Symbols& symbols_;
   const Determinants& whole_;
-  algebra::System<Polynomial> system_;
+  algebra::BorderedMatrix<Polynomial> system_;
   /// Where the system has lost or gained unknowns.
   std::optional<Determinants> own_;
   std::vector<Polynomial> entries_;

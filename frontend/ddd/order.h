@@ -2,7 +2,7 @@
 
 // The order of the symbols, on which a diagram's size depends above all.
 
-#include "frontend/algebra/system.h"
+#include "frontend/algebra/bordered_matrix.h"
 #include "frontend/ddd/frontier.h"
 
 namespace jomega::ddd {

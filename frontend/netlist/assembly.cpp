@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "frontend/netlist/encoding.h"
 #include "frontend/netlist/limits.h"
+#include "support/encoding.h"
 
 namespace jomega::netlist {
 
@@ -108,7 +108,7 @@ ElementId Assembly::look_up(const Reference& reference) {
     if (id == NameTable::absent) continue;
     if (id >= first_claim) id = diode_ammeter(full);
     if (id >= first_claim || circuit.elements[id].kind == Kind::coupling ||
-        circuit.elements[id].kind >= Kind::lossless_line) {
+        is_line(circuit.elements[id].kind)) {
       fail("{} has no one current to sense; put a source of 0 V in series", name);
     }
     return id;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "frontend/devices/large_signal.h"
+#include "frontend/netlist/large_signal.h"
 #include "frontend/netlist/name_table.h"
 #include "frontend/netlist/scope.h"
 

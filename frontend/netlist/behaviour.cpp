@@ -1,7 +1,5 @@
 // Sources that are formulas of voltages and currents: B cards, switches and XSPICE's blocks.
 
-#include <cmath>
-
 #include "frontend/netlist/derivative.h"
 #include "frontend/netlist/functions.h"
 #include "frontend/netlist/transfer.h"

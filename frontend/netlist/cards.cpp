@@ -4,10 +4,11 @@
 #include <span>
 
 #include "frontend/netlist/cursor.h"
-#include "frontend/netlist/encoding.h"
 #include "frontend/netlist/files.h"
 #include "frontend/netlist/limits.h"
-#include "frontend/netlist/text.h"
+#include "support/ascii.h"
+#include "support/encoding.h"
+#include "support/files.h"
 
 namespace jomega::netlist {
 namespace {
@@ -146,8 +147,9 @@ class Reader {
   const File& load(const std::string& path) {
     const std::string identity = file_identity(path);
     if (const auto known = files_.find(identity); known != files_.end()) return known->second;
-    const std::string bytes = read_bytes(path, limits::text_bytes - bytes_);
-    const std::string_view text = result_.store.emplace_back(decode(bytes));
+    const std::optional<std::string> bytes = read_bytes(path, limits::text_bytes - bytes_);
+    if (!bytes) count_bytes(limits::text_bytes + 1);
+    const std::string_view text = result_.store.emplace_back(decode(*bytes));
     const auto index = static_cast<std::uint32_t>(circuit_.files.size());
     File file;
     circuit_.files.push_back(path);
@@ -157,7 +159,7 @@ class Reader {
     } else {
       sort_into_sections(split_cards(text, {index, 1}, result_.store), file);
     }
-    count_bytes(bytes.size());
+    count_bytes(bytes->size());
     return files_[identity] = std::move(file);
   }
 

@@ -2,6 +2,8 @@
 
 #include "frontend/netlist/functions.h"
 #include "frontend/netlist/transfer.h"
+#include "support/files.h"
+#include "support/number.h"
 
 namespace jomega::netlist {
 namespace {

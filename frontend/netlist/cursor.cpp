@@ -1,8 +1,8 @@
 #include "frontend/netlist/cursor.h"
 
-#include "frontend/netlist/netlist.h"
-#include "frontend/netlist/text.h"
+#include "support/ascii.h"
 #include "support/fail.h"
+#include "support/number.h"
 
 namespace jomega::netlist {
 namespace {

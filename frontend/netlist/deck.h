@@ -4,10 +4,10 @@
 
 #include <memory>
 
+#include "frontend/circuit/sequence.h"
 #include "frontend/netlist/cards.h"
 #include "frontend/netlist/cursor.h"
-#include "frontend/netlist/text.h"
-#include "frontend/soe/sequence.h"
+#include "support/ascii.h"
 
 namespace jomega::netlist {
 

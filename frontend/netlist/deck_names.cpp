@@ -15,18 +15,10 @@ std::string plain(std::string_view name) {
   return text;
 }
 
-std::string take_unique(const std::string& wanted, NameMap<bool, std::string>& taken) {
-  std::string name = wanted;
-  for (int copy = 2; !taken.emplace(name, true).second; ++copy) {
-    name = fmt::format("{}_{}", wanted, copy);
-  }
-  return name;
-}
-
 }  // namespace
 
 DeckNames::DeckNames(const Circuit& circuit) : nodes_(circuit.nodes.size()) {
-  taken_nodes_["gnd"] = true;
+  taken_nodes_.claim("gnd");
   // The names that can stay are handed out first.
   for (const bool staying : {true, false}) {
     for (Node node = 0; node < nodes_.size(); ++node) {
@@ -36,17 +28,15 @@ DeckNames::DeckNames(const Circuit& circuit) : nodes_(circuit.nodes.size()) {
   }
 }
 
-std::string DeckNames::new_node(std::string_view hint) {
-  return take_unique(plain(hint), taken_nodes_);
-}
+std::string DeckNames::new_node(std::string_view hint) { return taken_nodes_.make(plain(hint)); }
 
 std::string DeckNames::new_card(char letter, std::string_view name) {
   const std::string text = plain(name);
   const std::string mark = fmt::format("{}.", letter);
   // The reader drops the mark, so the name must be unique without it.
-  if (element_name(mark + text) == text) return mark + take_unique(text, taken_cards_);
+  if (element_name(mark + text) == text) return mark + taken_cards_.make(text);
   const bool lettered = begins_with(text, {&letter, 1}) && element_name(text) == text;
-  return take_unique(lettered ? text : fmt::format("{}_{}", letter, text), taken_cards_);
+  return taken_cards_.make(lettered ? text : fmt::format("{}_{}", letter, text));
 }
 
 std::string DeckNames::with_letter(char letter, const std::string& card) {

@@ -1,7 +1,8 @@
 #pragma once
 
 #include "frontend/circuit/circuit.h"
-#include "frontend/netlist/text.h"
+#include "support/ascii.h"
+#include "support/identifiers.h"
 
 namespace jomega::netlist {
 
@@ -19,8 +20,8 @@ class DeckNames {
 
  private:
   std::vector<std::string> nodes_;
-  NameMap<bool, std::string> taken_nodes_;
-  NameMap<bool, std::string> taken_cards_;
+  UniqueNames taken_nodes_{UniqueNames::Case::ignored};
+  UniqueNames taken_cards_{UniqueNames::Case::ignored};
 };
 
 }  // namespace jomega::netlist

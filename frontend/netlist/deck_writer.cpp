@@ -84,7 +84,7 @@ class Writer {
 
   /// The card whose current is the element's. SPICE can sense only a voltage source.
   const std::string& sense(ElementId id) {
-    if (netlist::to_lower(cards_[id][0]) == 'v') return cards_[id];
+    if (to_lower(cards_[id][0]) == 'v') return cards_[id];
     if (ammeters_[id].empty()) {
       ammeters_[id] = names_.new_card('V', circuit_.elements[id].name + ".i");
     }
@@ -260,7 +260,7 @@ class Writer {
   std::string printed_output(std::string_view output) {
     std::string text;
     for (std::size_t at = 0; (at = output.find('(', at)) != output.npos;) {
-      const bool is_current = at > 0 && netlist::to_lower(output[at - 1]) == 'i';
+      const bool is_current = at > 0 && to_lower(output[at - 1]) == 'i';
       text += text.empty() ? "" : "/";
       text += is_current ? "i(" : "v(";
       for (int depth = 1; depth > 0 && at < output.size();) {
@@ -269,8 +269,7 @@ class Writer {
           depth += (output[at] == '(') - (output[at] == ')');
           if (depth == 0) break;
         }
-        const std::string name =
-            printed_name(netlist::trim(output.substr(first, at - first)), is_current);
+        const std::string name = printed_name(trim(output.substr(first, at - first)), is_current);
         if (name.empty()) return {};
         (text += name) += depth > 0 ? ',' : ')';
       }

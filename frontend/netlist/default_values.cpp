@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "frontend/netlist/formula_text.h"
-#include "frontend/netlist/text.h"
 #include "ir/builder.h"
 #include "ir/evaluate.h"
+#include "support/ascii.h"
 #include "support/fail.h"
 
 namespace jomega::netlist {

@@ -3,14 +3,14 @@
 #include <array>
 
 #include "frontend/netlist/limits.h"
-#include "frontend/netlist/number.h"
-#include "frontend/netlist/text.h"
+#include "support/ascii.h"
 #include "support/fail.h"
+#include "support/number.h"
 
 namespace jomega::netlist {
 namespace {
 
-using Kind = Expression::Step::Kind;
+using StepKind = Expression::Step::Kind;
 
 struct Operator {
   std::string_view sign;
@@ -79,7 +79,7 @@ class Parser {
   }
 
   void call(std::string_view function, std::uint32_t count) {
-    result_.steps.push_back({.kind = Kind::call, .count = count, .text = function});
+    result_.steps.push_back({.kind = StepKind::call, .count = count, .text = function});
   }
 
   void descend() {
@@ -155,14 +155,15 @@ class Parser {
     const std::size_t first = at_;
     while (at_ < text_.size() && continues_name(text_[at_])) ++at_;
     const std::string_view name = text_.substr(first, at_ - first);
-    if (!take('(')) return result_.steps.push_back({.kind = Kind::name, .text = name});
+    if (!take('(')) return result_.steps.push_back({.kind = StepKind::name, .text = name});
     ++brackets_;
     if (same_name(name, "v")) {
       const std::string_view node = label();
       const bool pair = take(',') || peek() != ')';
-      result_.steps.push_back({.kind = Kind::voltage, .text = node, .second = pair ? label() : ""});
+      result_.steps.push_back(
+          {.kind = StepKind::voltage, .text = node, .second = pair ? label() : ""});
     } else if (same_name(name, "i")) {
-      result_.steps.push_back({.kind = Kind::current, .text = label()});
+      result_.steps.push_back({.kind = StepKind::current, .text = label()});
     } else {
       std::uint32_t count = 0;
       for (bool more = peek() != ')'; more; more = take(',')) {

@@ -20,7 +20,7 @@ struct Term {
 
 Term apply(Op op, Term a, Term b = {}, Term c = {}) {
   for (const Term& operand : {a, b, c}) {
-    if (op >= Op::sin && operand.values && operand.is_complex()) {
+    if (ir::facts_of(op).family == ir::Family::of_reals && operand.values && operand.is_complex()) {
       fail("a function that needs a real argument was given one that depends on s");
     }
   }

@@ -4,10 +4,12 @@
 
 #include <cstddef>
 
+#include "support/files.h"
+
 namespace jomega::netlist::limits {
 
 /// Of all files together, and again of all cards once subcircuits are expanded.
-constexpr std::size_t text_bytes = std::size_t{128} << 20;
+constexpr std::size_t text_bytes = most_input_bytes;
 constexpr std::size_t cards = 4'000'000;
 constexpr std::size_t included_files = 10'000;
 constexpr std::size_t include_depth = 50;

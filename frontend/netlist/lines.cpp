@@ -4,7 +4,7 @@
 
 #include "frontend/netlist/cursor.h"
 #include "frontend/netlist/limits.h"
-#include "frontend/netlist/text.h"
+#include "support/ascii.h"
 
 namespace jomega::netlist {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "frontend/netlist/text.h"
+#include "support/ascii.h"
 
 namespace jomega::netlist {
 

@@ -1,11 +1,10 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 #include <string>
 #include <string_view>
 
-#include "frontend/circuit/circuit.h"
+#include "frontend/netlist/large_signal.h"
 
 namespace jomega {
 
@@ -22,18 +21,14 @@ struct ReadOptions {
   std::string folder;
 };
 
-/// Reads a SPICE or SCAPP deck, and linearises it if it has nonlinear parts. All of its errors come
-/// in one Error.
-Circuit read_circuit(const std::string& path, const ReadOptions& options = {});
+/// A deck before any operating point: its circuit lacks the devices, and reads their signals.
+struct Netlist {
+  Circuit circuit;
+  LargeSignal large_signal;
+};
 
-/// The bytes of an input file, within the limit on their number.
-std::string read_input(const std::string& path);
-
-/// Reads a deck in memory. `path` names it in messages, and anchors its includes.
-Circuit parse_circuit(std::string_view bytes, const std::string& path = "deck.cir",
-                      const ReadOptions& options = {});
-
-/// A number as decks write it: 4.7k, 4k7, 10MEGHZ.
-std::optional<double> parse_number(std::string_view text);
+/// Reads a SPICE or SCAPP deck in memory, and starts no process. `path` names it in messages, and
+/// anchors its includes. All of its errors come in one Error.
+Netlist read_netlist(std::string_view bytes, const std::string& path, const ReadOptions& options);
 
 }  // namespace jomega

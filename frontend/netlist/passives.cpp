@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "frontend/netlist/encoding.h"
 #include "frontend/netlist/functions.h"
-#include "frontend/netlist/number.h"
 #include "frontend/netlist/part.h"
+#include "support/encoding.h"
+#include "support/number.h"
 
 namespace jomega::netlist {
 namespace {

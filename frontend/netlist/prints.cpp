@@ -99,7 +99,7 @@ class Prints {
       const ElementId id = assembly_.find_element(n);
       if (id == no_element) return false;
       const Kind kind = assembly_.circuit.elements[id].kind;
-      return kind != Kind::coupling && kind < Kind::lossless_line;
+      return kind != Kind::coupling && !is_line(kind);
     });
     if (name.empty()) return {};
     return fmt::format("i({})", assembly_.circuit.elements[assembly_.find_element(name)].name);

@@ -73,7 +73,8 @@ Value Formulas::run(const Expression& expression, const Frame& frame) {
   stack.reserve(expression.steps.size());
   for (const Expression::Step& step : expression.steps) {
     Sensors* const sensors = frame.context.sensors;
-    if (step.kind >= Kind::voltage && !sensors) fail("v() and i() cannot stand in this value");
+    if ((step.kind == Kind::voltage || step.kind == Kind::current) && !sensors)
+      fail("v() and i() cannot stand in this value");
     Value value = ir::no_value;
     switch (step.kind) {
       case Kind::number: value = values_.constant(step.number); break;

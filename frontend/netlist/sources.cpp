@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "frontend/netlist/functions.h"
-#include "frontend/netlist/number.h"
 #include "frontend/netlist/part.h"
+#include "support/number.h"
 
 namespace jomega::netlist {
 namespace {

@@ -78,7 +78,7 @@ double Values::evaluate(Value value, std::vector<double>& known, bool all_settin
         number = setting(parameter.name).value_or(number);
       }
     } else if (!depends(known.size(), on_frequency) && instruction.op != Op::input &&
-               (instruction.op < Op::complex || instruction.op > Op::norm)) {
+               !ir::is_conversion(instruction.op)) {
       number = ir::apply_real(instruction.op, known[a], known[b], known[c]);
     }
     known.push_back(number);

@@ -3,8 +3,8 @@
 #include <cstdint>
 
 #include "frontend/netlist/netlist.h"
-#include "frontend/netlist/text.h"
 #include "ir/builder.h"
+#include "support/ascii.h"
 
 namespace jomega::netlist {
 

@@ -162,17 +162,12 @@ class Lister {
     }
   }
 
-  /// Names that are identifiers already have the first claim.
   template <class Named>
   std::vector<std::string> identifiers_for(const std::vector<Named>& list) {
-    std::vector<std::string> names(list.size());
-    for (std::size_t k = 0; k < list.size(); ++k) {
-      if (identifiers_.claim(list[k].name)) names[k] = list[k].name;
-    }
-    for (std::size_t k = 0; k < list.size(); ++k) {
-      if (names[k].empty()) names[k] = identifiers_.make(list[k].name);
-    }
-    return names;
+    std::vector<std::string> names;
+    names.reserve(list.size());
+    for (const Named& item : list) names.push_back(item.name);
+    return identifiers_.make_all(names, soe::listing_stem);
   }
 
   void list_parameters() {
@@ -234,7 +229,7 @@ class Lister {
                                  : facts.hint    ? widest_named
                                                  : widest_unnamed;
     if (facts.uses > 1 || facts.stamp || facts.crosses_parts || phrase.width > widest) {
-      const std::string name = identifiers_.make(facts.hint ? *facts.hint : "");
+      const std::string name = identifiers_.make(facts.hint ? soe::listing_stem(*facts.hint) : "");
       Listing::Part& part = facts.part == 0                       ? listing_.elements
                             : facts.part > listing_.blocks.size() ? listing_.rest
                                                                   : listing_.blocks[facts.part - 1];
@@ -255,7 +250,7 @@ class Lister {
   /// Whether each parameter is listed with a formula.
   std::vector<bool> derived_;
   std::vector<std::string> parameter_names_;
-  soe::Identifiers identifiers_;
+  UniqueNames identifiers_ = soe::listing_names();
   Listing listing_;
 };
 

@@ -146,39 +146,26 @@ std::string spelt(const Phrase& phrase, Notation notation) {
   return phrase.negative ? "-" + bound(phrase, Binding::product, notation) : phrase.text;
 }
 
-Identifiers::Identifiers() {
+UniqueNames listing_names() {
+  UniqueNames names(UniqueNames::Case::counts, [](const std::string& stem, std::uint32_t use) {
+    return stem.empty() ? fmt::format("t{}", use - 1) : UniqueNames::numbered(stem, use);
+  });
+  names.claim("");
   for (std::string_view rest = reserved_words; !rest.empty();) {
-    claim(std::string(rest.substr(0, rest.find(' '))));
+    names.claim(std::string(rest.substr(0, rest.find(' '))));
     rest.remove_prefix(rest.find(' ') + 1);
   }
-  for (int k = static_cast<int>(Op::complex); k < ir::op_count; ++k) {
-    claim(std::string(ir::name_of(static_cast<Op>(k))));
+  for (const ir::OpFacts& facts : ir::all_ops) {
+    if (ir::is_called(facts.op)) names.claim(std::string(facts.name));
   }
+  return names;
 }
 
-bool Identifiers::claim(const std::string& name) {
-  return !name.empty() && !is_digit(name[0]) && std::ranges::all_of(name, is_name_part) &&
-         taken_.try_emplace(name, 1).second;
-}
-
-std::string Identifiers::make(std::string_view hint) {
+std::string listing_stem(const std::string& name) {
   constexpr std::size_t longest = 48;
-  std::string stem;
-  for (const char c : hint.substr(0, longest)) {
-    if (is_letter(c) || is_digit(c)) {
-      stem += c;
-    } else if (!stem.empty() && stem.back() != '_') {
-      stem += '_';
-    }
-  }
-  if (stem.ends_with('_')) stem.pop_back();
-  if (!stem.empty() && is_digit(stem[0])) stem.insert(0, 1, 'n');
-  std::string name = stem;
-  while (!claim(name)) {
-    name = stem.empty() ? fmt::format("t{}", ++temporaries_)
-                        : fmt::format("{}_{}", stem, ++taken_[stem]);
-  }
-  return name;
+  if (!is_digit(name[0]) && std::ranges::all_of(name, is_name_part)) return name;
+  const std::string stem = identifier_from(std::string_view(name).substr(0, longest));
+  return is_digit(stem[0]) ? 'n' + stem : stem;
 }
 
 }  // namespace jomega::soe

@@ -285,7 +285,7 @@ class Reader {
     }
     if (complex && op == Op::pow) return power(args[0], args[1]);
     if (complex && op == Op::abs) return builder_.make(Op::sqrt, builder_.make(Op::norm, args[0]));
-    if (complex && (op == Op::complex || op >= Op::sin)) {
+    if (complex && ir::needs_real_operands(op)) {
       tokens_.refuse(name.line, fmt::format("{} takes real values only", name.text));
     }
     return builder_.make(op, args[0], args[1], args[2]);
@@ -308,10 +308,8 @@ class Reader {
 }  // namespace
 
 ir::Op soe_function(std::string_view name) {
-  for (int k = static_cast<int>(Op::complex); k < ir::op_count; ++k) {
-    if (ir::name_of(static_cast<Op>(k)) == name) return static_cast<Op>(k);
-  }
-  return Op::constant;
+  const auto* const facts = std::ranges::find(ir::all_ops, name, &ir::OpFacts::name);
+  return facts != ir::all_ops.end() && ir::is_called(facts->op) ? facts->op : Op::constant;
 }
 
 SequenceFile parse_sequence(std::string_view text, const std::string& path) {

@@ -4,7 +4,7 @@
 
 #include <string_view>
 
-#include "frontend/soe/sequence.h"
+#include "frontend/circuit/sequence.h"
 #include "jomega/frequencies.h"
 
 namespace jomega {

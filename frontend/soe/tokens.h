@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "support/ascii.h"
+
 namespace jomega::soe {
 
 struct Token {
@@ -50,8 +52,6 @@ class Tokens {
 /// Any bytes, as one word of a note: in double quotes, with \xNN for what could end it.
 std::string quoted(std::string_view text);
 
-constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
-constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 constexpr bool is_name_part(char c) { return is_letter(c) || is_digit(c) || c == '_'; }
 
 }  // namespace jomega::soe

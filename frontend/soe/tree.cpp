@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "frontend/soe/listing.h"
 
 namespace jomega {

@@ -1,14 +1,127 @@
+#include "runtime/repair/precise_solver.h"
+
 #include <algorithm>
 #include <mutex>
 
-#include "ir/modular.h"
+#include "frontend/circuit/precise_equations.h"
+#include "ir/interpret.h"
 #include "passes/differentiate.h"
 #include "passes/guard.h"
 #include "passes/remove_dead_code.h"
-#include "runtime/repair/method.h"
+#include "support/hash.h"
 
 namespace jomega::repair {
+
+using numeric::DoubleDouble, numeric::PreciseComplex, numeric::PreciseVector;
+using Numbers = std::span<const DoubleDouble>;
+
+static PreciseVector evaluate(const ir::Program& program, Numbers parameters, Numbers inputs) {
+  return ir::interpret_outputs<DoubleDouble>(program, parameters, inputs);
+}
+
+class PreciseSolver::Method {
+ public:
+  virtual ~Method() = default;
+  /// The responses and then, if asked, each one's derivatives by every parameter. `s` has the two
+  /// parts of the complex frequency. Nothing if they cannot be trusted.
+  virtual std::optional<PreciseVector> solve(Numbers parameters, Numbers s,
+                                             bool with_derivatives) const = 0;
+};
+
 namespace {
+
+/// Solves the circuit's equations, from the stamps and with pivoting.
+class CircuitMethod final : public PreciseSolver::Method {
+ public:
+  CircuitMethod(const Circuit& circuit, std::span<const Response> responses)
+      : stamped_(precise_equations(circuit, responses)) {
+    stamped_.values = passes::remove_dead_code(std::move(stamped_.values));
+  }
+
+  std::optional<PreciseVector> solve(Numbers parameters, Numbers s,
+                                     bool with_derivatives) const override {
+    const PreciseVector values = evaluate(stamped_.values, parameters, s);
+    if (!is_finite(values)) return std::nullopt;
+    const numeric::Solutions solutions = numeric::solve_precisely(
+        stamped_.matrix, values, stamped_.drives(values), stamped_.probe_columns);
+    if (!solutions) return std::nullopt;
+    const auto probe = [&](std::uint32_t k) {
+      return (*solutions)[equations_.probes[k].drive][stamped_.probe_columns[k]];
+    };
+    PreciseVector results;
+    for (const auto& [name, numerator, denominator] : equations_.responses) {
+      results.push_back(denominator == no_index ? probe(numerator)
+                                                : probe(numerator) / probe(denominator));
+    }
+    if (!is_finite(results)) return std::nullopt;
+    if (!with_derivatives) return results;
+
+    const numeric::Solutions slopes = differentiate_probes(parameters, s, values, *solutions);
+    if (!slopes) return std::nullopt;
+    for (std::size_t k = 0; k < equations_.responses.size(); ++k) {
+      const auto& [name, numerator, denominator] = equations_.responses[k];
+      for (std::size_t p = 0; p < parameters.size(); ++p) {
+        const PreciseComplex& slope = (*slopes)[numerator][p];
+        results.push_back(denominator == no_index
+                              ? slope
+                              : (slope - results[k] * (*slopes)[denominator][p]) /
+                                    probe(denominator));
+      }
+    }
+    return results;
+  }
+
+ private:
+  /// With A x = b and y the adjoint solution, a probe changes by y (db - dA x).
+  numeric::Solutions differentiate_probes(Numbers parameters, Numbers s,
+                                          const PreciseVector& values,
+                                          const std::vector<PreciseVector>& solutions) const {
+    std::call_once(has_gradient_, [this] {
+      gradient_ =
+          passes::differentiate_weighted(stamped_.values, passes::all_parameters(stamped_.values));
+    });
+    std::vector units(equations_.probes.size(), PreciseVector(stamped_.matrix.size));
+    for (std::uint32_t k = 0; k < units.size(); ++k) units[k][stamped_.probe_columns[k]] = {1.0};
+    std::vector<std::uint32_t> watched;
+    watched.reserve(stamped_.knowns.size());
+    for (const auto& known : stamped_.knowns) watched.push_back(known.row);
+    numeric::Solutions adjoints =
+        numeric::solve_precisely(stamped_.matrix, values, units, watched, true);
+    for (std::size_t k = 0; adjoints && k < units.size(); ++k) {
+      const std::uint32_t drive = equations_.probes[k].drive;
+      const PreciseVector& y = (*adjoints)[k];
+      PreciseVector weights(values.size());
+      for (const numeric::RankOne& stamp : stamped_.matrix.terms) {
+        weights[stamp.value] =
+            weights[stamp.value] - across(y, stamp.rows) * across(solutions[drive], stamp.columns);
+      }
+      for (const auto& known : stamped_.knowns) {
+        if (known.drive == drive) weights[known.value] = weights[known.value] + y[known.row];
+      }
+      (*adjoints)[k] = pull_back(parameters, s, weights);
+    }
+    return adjoints;
+  }
+
+  /// The derivatives of the sum of weights * values. Its imaginary part is the real one under -j.
+  PreciseVector pull_back(Numbers parameters, Numbers s, const PreciseVector& weights) const {
+    std::vector<DoubleDouble> plain(s.begin(), s.end()), turned = plain;
+    for (const auto& [re, im] : weights) {
+      plain.insert(plain.end(), {re, im});
+      turned.insert(turned.end(), {im, -re});
+    }
+    const PreciseVector re = evaluate(gradient_, parameters, plain),
+                        im = evaluate(gradient_, parameters, turned);
+    PreciseVector slopes;
+    for (std::size_t k = weights.size(); k < re.size(); ++k) slopes.push_back({re[k].re, im[k].re});
+    return slopes;
+  }
+
+  PreciseEquations stamped_;
+  const Equations& equations_ = stamped_.equations;
+  mutable std::once_flag has_gradient_;
+  mutable ir::Program gradient_;
+};
 
 /// A sequence of expressions has no matrix to pivot in. It gets twice the digits, under the same
 /// guard as a kernel.
@@ -18,22 +131,22 @@ class SequenceMethod final : public PreciseSolver::Method {
       : program_(passes::remove_dead_code(program)),
         guarded_(passes::add_guard(program_, program.outputs.size(), passes::Guard::thorough)) {}
 
-  std::optional<WideVector> solve(std::span<const Wide> parameters, std::span<const Wide> s,
-                                  bool with_derivatives) const override {
+  std::optional<PreciseVector> solve(Numbers parameters, Numbers s,
+                                     bool with_derivatives) const override {
     // The doubt is a squared error, and each rounding is 1e-16 of what the guard assumes.
     constexpr double most_doubt = 1e28;
-    WideVector results = evaluate_wide(guarded_, parameters, s);
+    PreciseVector results = evaluate(guarded_, parameters, s);
     const double doubt = results.back().re.rounded();
     results.pop_back();
     // A response of zero has no relative error to bound.
-    const bool has_zero = std::ranges::find(results, WideComplex{}) != results.end();
+    const bool has_zero = std::ranges::find(results, PreciseComplex{}) != results.end();
     if (!is_finite(results) || doubt > most_doubt || (std::isnan(doubt) && !has_zero))
       return std::nullopt;
     if (!with_derivatives) return results;
     std::call_once(differentiated_, [this] {
       derivatives_ = passes::differentiate(program_, passes::all_parameters(program_));
     });
-    return evaluate_wide(derivatives_, parameters, s);
+    return evaluate(derivatives_, parameters, s);
   }
 
  private:
@@ -45,27 +158,29 @@ class SequenceMethod final : public PreciseSolver::Method {
 
 /// The point, moved a little in a direction of no significance: s by `step`, and values that are
 /// exactly zero by its square.
-std::optional<WideVector> solve_nearby(const PreciseSolver::Method& method,
-                                       std::vector<Wide> parameters, std::complex<double> s,
-                                       double step, bool with_derivatives) {
+std::optional<PreciseVector> solve_nearby(const PreciseSolver::Method& method,
+                                          std::vector<DoubleDouble> parameters,
+                                          std::complex<double> s, double step,
+                                          bool with_derivatives) {
   for (std::size_t k = 0; k < parameters.size(); ++k) {
-    const auto bits = ir::Residue::random(k + std::bit_cast<std::uint64_t>(step)).bits();
     if (parameters[k] == 0.0)
-      parameters[k] = step * step * (1 + static_cast<double>(bits) * 0x1p-61);
+      parameters[k] = step * step * (1 + arbitrary_share(k + std::bit_cast<std::uint64_t>(step)));
   }
-  const std::array<Wide, 2> inputs{s.real(), Wide(s.imag()) + step * (s == 0.0 ? 1 : std::abs(s))};
+  const std::array<DoubleDouble, 2> inputs{
+      s.real(), DoubleDouble(s.imag()) + step * (s == 0.0 ? 1 : std::abs(s))};
   return method.solve(parameters, inputs, with_derivatives);
 }
 
-std::optional<WideVector> take_limit(const PreciseSolver::Method& method,
-                                     const std::vector<Wide>& parameters, std::complex<double> s,
-                                     std::size_t responses, bool with_derivatives) {
+std::optional<PreciseVector> take_limit(const PreciseSolver::Method& method,
+                                        const std::vector<DoubleDouble>& parameters,
+                                        std::complex<double> s, std::size_t responses,
+                                        bool with_derivatives) {
   const auto far = solve_nearby(method, parameters, s, 1e-24, with_derivatives);
   if (!far) return std::nullopt;
   auto near = solve_nearby(method, parameters, s, 1e-28, with_derivatives);
   if (!near) return std::nullopt;
   for (std::size_t k = 0; k < near->size(); ++k) {
-    WideComplex& value = (*near)[k];
+    PreciseComplex& value = (*near)[k];
     if (size_of(value - (*far)[k]) <= 1e-9 * size_of(value)) continue;
     // It falls as the square root of the step at least, so its limit is zero.
     const bool vanishes = size_of(value) <= 0.02 * size_of((*far)[k]);
@@ -78,37 +193,25 @@ std::optional<WideVector> take_limit(const PreciseSolver::Method& method,
 
 }  // namespace
 
-WideVector evaluate_wide(const ir::Program& program, std::span<const Wide> parameters,
-                         std::span<const Wide> inputs) {
-  const WideVector values = ir::interpret<Wide>(program, parameters, inputs);
-  WideVector outputs;
-  outputs.reserve(program.outputs.size());
-  for (const ir::Output& output : program.outputs) outputs.push_back(values[output.value]);
-  return outputs;
-}
+PreciseSolver::PreciseSolver(const Circuit& circuit, std::span<const Response> responses)
+    : method_(std::make_unique<CircuitMethod>(circuit, responses)) {}
 
-bool is_finite(const WideVector& values) {
-  return std::ranges::all_of(values,
-                             [](const WideComplex& z) { return std::isfinite(size_of(z)); });
-}
-
-PreciseSolver::PreciseSolver(const Problem& problem)
-    : method_(problem.sequence ? std::make_unique<SequenceMethod>(problem.sequence->program)
-                               : circuit_method(problem.circuit, problem.responses)) {}
+PreciseSolver::PreciseSolver(const ir::Program& program)
+    : method_(std::make_unique<SequenceMethod>(program)) {}
 
 PreciseSolver::~PreciseSolver() = default;
 
 bool PreciseSolver::solve(std::span<const double> parameters, std::complex<double> s,
                           std::span<std::complex<double>> responses,
                           std::span<std::complex<double>> derivatives) const {
-  const std::vector<Wide> values(parameters.begin(), parameters.end());
-  const std::array<Wide, 2> inputs{s.real(), s.imag()};
+  const std::vector<DoubleDouble> values(parameters.begin(), parameters.end());
+  const std::array<DoubleDouble, 2> inputs{s.real(), s.imag()};
   auto results = method_->solve(values, inputs, !derivatives.empty());
   if (!results) results = take_limit(*method_, values, s, responses.size(), !derivatives.empty());
   if (!results) return false;
-  std::ranges::transform(std::span(*results).first(responses.size()), responses.begin(), rounded);
-  std::ranges::transform(std::span(*results).subspan(responses.size()), derivatives.begin(),
-                         rounded);
+  const std::vector<std::complex<double>> all = numeric::rounded(*results);
+  std::copy_n(all.begin(), responses.size(), responses.begin());
+  std::copy_n(all.begin() + std::ssize(responses), derivatives.size(), derivatives.begin());
   return true;
 }
 

@@ -3,7 +3,7 @@
 #include <complex>
 #include <memory>
 
-#include "runtime/problem.h"
+#include "frontend/circuit/circuit.h"
 
 namespace jomega::repair {
 
@@ -11,7 +11,9 @@ namespace jomega::repair {
 /// It is immutable, and safe to share between threads.
 class PreciseSolver {
  public:
-  explicit PreciseSolver(const Problem& problem);
+  PreciseSolver(const Circuit& circuit, std::span<const Response> responses);
+  /// For a sequence of expressions, which has no matrix.
+  explicit PreciseSolver(const ir::Program& program);
   ~PreciseSolver();
 
   /// Writes the responses and, unless that span is empty, derivatives[response][parameter]. Where

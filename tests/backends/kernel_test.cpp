@@ -87,7 +87,7 @@ void at_each_vector_width(Check check) {
 }
 
 TEST_CASE("the samples hold every operation") {
-  std::vector<bool> seen(ir::op_count);
+  std::vector<bool> seen(ir::all_ops.size());
   for (const ir::Program& sample : samples(0)) {
     CHECK(ir::verify(sample).empty());
     for (const ir::Output& output : sample.outputs)

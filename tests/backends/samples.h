@@ -52,13 +52,13 @@ inline ir::Program real_operations() {
   ir::Builder& builder = sketch.builder;
   const Value x = sketch.sigma, y = sketch.omega, unset = builder.add_parameter("unset", NAN);
   const Value positive = builder.append(Op::mul_add, x, x, sketch.gain);
-  for (int code = static_cast<int>(Op::neg); code < static_cast<int>(Op::given_or); ++code) {
-    const auto op = static_cast<Op>(code);
-    if (op >= Op::complex && op <= Op::norm) continue;
+  for (const ir::OpFacts& facts : ir::all_ops) {
+    const Op op = facts.op;
+    if (facts.arity == 0 || op == Op::given_or || ir::is_conversion(op)) continue;
     const bool needs_positive = op == Op::sqrt || op == Op::log || op == Op::pow;
     sketch.show(op, {needs_positive ? positive : y, op == Op::div ? positive : x, sketch.offset});
     sketch.show(op, {sketch.gain, builder.constant(-2.5), builder.constant(-4.0)});
-    if (op < Op::min) continue;
+    if (op != Op::min && op != Op::max && op != Op::less && op != Op::select) continue;
     sketch.show(op, {unset, x, y});
     sketch.show(op, {x, unset, y});
   }
@@ -79,9 +79,9 @@ inline ir::Program complex_operations() {
   const std::array reals{sketch.omega, size, sketch.offset};
   const std::array complexes{s, sketch.show(Op::complex, {sketch.gain, sketch.sigma}),
                              sketch.show(Op::complex, {size, sketch.offset})};
-  for (int code = static_cast<int>(Op::neg); code <= static_cast<int>(Op::log); ++code) {
-    const auto op = static_cast<Op>(code);
-    if (op == Op::complex) continue;
+  for (const ir::OpFacts& facts : ir::all_ops) {
+    const Op op = facts.op;
+    if (facts.arity == 0 || ir::needs_real_operands(op)) continue;
     for (unsigned mixture = 1; mixture < 1U << ir::arity(op); ++mixture) {
       const auto operand = [&](int k) { return (mixture >> k & 1) != 0 ? complexes[k] : reals[k]; };
       sketch.show(op, {operand(0), operand(1), operand(2)});
@@ -161,7 +161,8 @@ inline bool has_complex(const ir::Program& program, bool (*is_wanted)(Op)) {
 }
 
 inline ir::Program for_tape(const ir::Program& program) {
-  if (!has_complex(program, [](Op op) { return op == Op::div || op >= Op::sqrt; })) return program;
+  if (!has_complex(program, [](Op op) { return op == Op::div || ir::is_function(op); }))
+    return program;
   return passes::hoist_divisions(passes::lower_complex_functions(program));
 }
 

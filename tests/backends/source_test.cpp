@@ -6,11 +6,11 @@
 #include <cstdlib>
 #include <sstream>
 
+#include "analyses/emit/link.h"
 #include "backends/c/c.h"
 #include "backends/fortran/fortran.h"
 #include "backends/source/text.h"
 #include "passes/hoist_invariants.h"
-#include "runtime/emit/link.h"
 #include "tests/backends/samples.h"
 #include "tests/harness/files.h"
 

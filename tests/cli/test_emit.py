@@ -3,7 +3,6 @@
 import io
 import json
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +13,7 @@ import pytest
 CHECKOUT = Path(__file__).resolve().parents[2]
 COMPILERS = {
     "gcc": ("c", "model.c", "-std=c99 -pedantic"),
-    "clang": ("c", "model.c", "-std=c99 -pedantic"),
+    "clang-19": ("c", "model.c", "-std=c99 -pedantic"),
     "gfortran": ("fortran", "model.f90", "-std=f2008 -pedantic"),
 }
 BOTH = pytest.mark.parametrize("compiler", ["gcc", "gfortran"])
@@ -44,8 +43,6 @@ RESONANCE = 1 / (2 * np.pi)
 
 def build(jomega, compiler, *arguments, flags=""):
     """Returns a function that runs the driver on some lines."""
-    if not shutil.which(compiler):
-        pytest.skip(f"{compiler} is not installed")
     language, file, standard = COMPILERS[compiler]
     jomega("emit", language, *arguments, "--driver", "-o", file)
     options = f"{standard} -Wall -Wextra -Werror {flags}".split()
@@ -194,7 +191,6 @@ def test_ir_after_each_pass(jomega):
 
 
 def test_llvm_runs(jomega):
-    clang = shutil.which("clang-19") or pytest.skip("clang-19 is not installed")
     jomega("emit", "llvm", "rc.cir", "-o", "rc.ll")
     lanes = re.search(r"rows of (\d+) points", Path("rc.ll").read_text())[1]
     Path("main.c").write_text(
@@ -207,7 +203,7 @@ def test_llvm_runs(jomega):
           printf("%g %g %d", out[0][0], out[1][0], out[2][0] <= 1);
         }}"""
     )
-    subprocess.run([clang, "-w", "rc.ll", "main.c", "-o", "rc"], check=True)
+    subprocess.run(["clang-19", "-w", "rc.ll", "main.c", "-o", "rc"], check=True)
     assert subprocess.check_output(["./rc"], text=True) == "0.5 -0.5 1"
 
 

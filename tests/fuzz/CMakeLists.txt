@@ -5,18 +5,17 @@ if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
 endif()
 
 set(root ${PROJECT_SOURCE_DIR})
-file(GLOB sources CONFIGURE_DEPENDS ${root}/frontend/netlist/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/netlist\\.cpp$")
-foreach(source frontend/circuit/frequencies frontend/circuit/parameters frontend/circuit/sweep_words frontend/soe/reader
-               frontend/soe/tokens ir/builder ir/evaluate ir/modular ir/program ir/text
-               support/display support/name_index support/names)
-  list(APPEND sources ${root}/${source}.cpp)
+file(GLOB sources CONFIGURE_DEPENDS ${root}/support/*.cpp ${root}/ir/*.cpp
+     ${root}/frontend/netlist/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/parallel\\.cpp$")
+foreach(source circuit/parameters circuit/sweep_words soe/reader soe/tokens)
+  list(APPEND sources ${root}/frontend/${source}.cpp)
 endforeach()
 
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
 add_library(fuzzed STATIC EXCLUDE_FROM_ALL ${sources})
 target_include_directories(fuzzed PUBLIC ${root} ${root}/include)
-target_compile_definitions(fuzzed PUBLIC _GLIBCXX_ASSERTIONS)
+target_compile_definitions(fuzzed PUBLIC _GLIBCXX_ASSERTIONS PRIVATE JOMEGA_VERSION="")
 target_compile_options(fuzzed PUBLIC -O1 -gline-tables-only -ffunction-sections
                        -fsanitize=fuzzer-no-link ${sanitizers})
 target_link_options(fuzzed PUBLIC -fsanitize=fuzzer ${sanitizers})

@@ -2,15 +2,15 @@
 
 #include "frontend/circuit/parameters.h"
 #include "frontend/netlist/deck_writer.h"
-#include "frontend/netlist/files.h"
-#include "frontend/netlist/reader.h"
+#include "frontend/netlist/netlist.h"
 #include "support/fail.h"
+#include "support/files.h"
 
 namespace jomega {
 namespace {
 
 /// The only files that a deck can include.
-struct Includes : netlist::ScratchFolder {
+struct Includes : ScratchFolder {
   Includes() {
     write("a.lib", ".param p=1\n.lib typ\n.subckt s a b\nR1 a b {p}\n.ends\n.endl\n");
     write("b.soe", "#: block b a\nparam R = 2;\noutput Y = s/R;\n");
@@ -37,10 +37,10 @@ void read(std::string_view bytes) {
   static const Includes includes;
   const ReadOptions options{.warn = [](std::string_view) {}, .folder = includes.path()};
   const std::string path = includes.path() + "/deck.cir";
-  auto [circuit, large_signal] = netlist::read_deck(bytes, path, options);
+  auto [circuit, large_signal] = read_netlist(bytes, path, options);
   for (const Signal& signal : large_signal.signals) circuit.values.code[signal.value] = {};
   check(circuit);
-  if (!large_signal.first_nonlinear) netlist::read_deck(write_deck(circuit), path, options);
+  if (!large_signal.first_nonlinear) read_netlist(write_deck(circuit), path, options);
 }
 
 }  // namespace

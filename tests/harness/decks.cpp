@@ -2,13 +2,19 @@
 
 #include <fmt/core.h>
 
+#include "frontend/bias/linearise.h"
 #include "frontend/circuit/responses.h"
-#include "frontend/netlist/netlist.h"
+#include "tests/harness/files.h"
 
 namespace jomega::test {
 
 Deck::Deck(const std::string& text) : circuit(parse_circuit(text)) {
   if (!circuit.printed.empty()) responses = printed_responses(circuit);
+}
+
+Model compile(const std::string& text, const Options& options, const char* name) {
+  const Scratch scratch;
+  return Model::compile(scratch.write(name, text), options);
 }
 
 std::string mesh_deck(int rows, int columns) {

@@ -4,6 +4,7 @@
 #include "ir/evaluate.h"
 #include "ir/text.h"
 #include "jomega/error.h"
+#include "tests/harness/fingerprint.h"
 
 using namespace jomega;
 using namespace jomega::ir;

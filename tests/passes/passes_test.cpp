@@ -17,6 +17,7 @@
 #include "passes/schedule.h"
 #include "passes/share_subexpressions.h"
 #include "passes/specialise.h"
+#include "tests/harness/fingerprint.h"
 
 using namespace jomega;
 using namespace jomega::passes;
@@ -179,9 +180,10 @@ TEST_CASE("hide_latency starts the longest chain first") {
 }
 
 TEST_CASE("differentiate agrees with central differences for every operation") {
-  for (int code = static_cast<int>(Op::neg); code < static_cast<int>(Op::given_or); ++code) {
-    const auto op = static_cast<Op>(code);
-    const bool takes_complex = op != Op::complex && op < Op::sin;
+  for (const ir::OpFacts& facts : ir::all_ops) {
+    const Op op = facts.op;
+    if (facts.arity == 0 || op == Op::given_or) continue;
+    const bool takes_complex = !ir::needs_real_operands(op);
     std::string body =
         "%6 = div %0 %2\n%7 = mul_add %6 %5 %1\n%8 = " + std::string(ir::name_of(op));
     const std::array<std::string, 3> operands{takes_complex ? " %7" : " %6", " %1", " %2"};

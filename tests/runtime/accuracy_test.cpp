@@ -3,26 +3,19 @@
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
-#include <numbers>
-
 #include "jomega/model.h"
+#include "support/complex.h"
 #include "tests/harness/decks.h"
 #include "tests/harness/files.h"
 #include "tests/harness/random_circuit.h"
 
 using namespace jomega;
-using test::relative_error;
+using test::compile, test::relative_error;
 using Complex = std::complex<double>;
 
 namespace {
 
-constexpr double two_pi = 2 * std::numbers::pi;
 using Changes = std::vector<std::pair<std::string, double>>;
-
-Model compile(const std::string& deck, const Options& options, const char* name = "deck.cir") {
-  const test::Scratch scratch;
-  return Model::compile(scratch.write(name, deck), options);
-}
 
 struct Point {
   Complex value;

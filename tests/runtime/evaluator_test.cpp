@@ -3,22 +3,17 @@
 #include <numbers>
 
 #include "jomega/model.h"
+#include "runtime/kernels/survey.h"
 #include "runtime/model_state.h"
-#include "runtime/survey.h"
 #include "tests/harness/decks.h"
 #include "tests/harness/files.h"
 #include "tests/harness/random_circuit.h"
 
 using namespace jomega;
-using test::relative_error;
+using test::compile, test::relative_error;
 using Complex = std::complex<double>;
 
 namespace {
-
-Model compile(const std::string& deck, const Options& options = {}) {
-  const test::Scratch scratch;
-  return Model::compile(scratch.write("deck.cir", deck), options);
-}
 
 const char* const low_pass =
     "* low-pass\n.param tau=1m\nV1 in 0 AC 1\nR1 in out 1k\nC1 out 0 {tau/1k}\n.print ac v(out) "

@@ -2,22 +2,19 @@
 
 #include <doctest/doctest.h>
 
-#include <numbers>
 #include <set>
 
-#include "ir/evaluate.h"
+#include "runtime/kernels/worker.h"
 #include "runtime/model_state.h"
-#include "runtime/worker.h"
 #include "tests/harness/decks.h"
-#include "tests/harness/files.h"
+#include "tests/harness/fingerprint.h"
 #include "tests/harness/random_circuit.h"
 
 using namespace jomega;
 
 TEST_CASE("a program of over 300,000 instructions skips the tidying passes, and is still right") {
   using Complex = std::complex<double>;
-  const test::Scratch scratch;
-  const Model model = Model::compile(scratch.write("mesh.cir", test::mesh_deck(44, 44)));
+  const Model model = test::compile(test::mesh_deck(44, 44));
   const Plan& plan = *model.state().plan;
   REQUIRE(plan.program().size() > 300'000);
 

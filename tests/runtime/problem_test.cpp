@@ -1,9 +1,9 @@
-#include "runtime/problem.h"
 
 #include <doctest/doctest.h>
 
 #include <cmath>
 
+#include "analyses/simplify/load.h"
 #include "ir/evaluate.h"
 #include "ir/text.h"
 #include "tests/harness/files.h"

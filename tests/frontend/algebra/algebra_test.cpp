@@ -4,9 +4,9 @@
 #include <random>
 
 #include "frontend/algebra/cancel.h"
-#include "frontend/algebra/pattern.h"
 #include "frontend/algebra/print.h"
 #include "frontend/algebra/residues.h"
+#include "numeric/pattern.h"
 
 namespace jomega::algebra {
 namespace {
@@ -64,11 +64,11 @@ TEST_CASE("a polynomial is found again from its values, and a common degree from
 
 TEST_CASE("a triangular matrix falls into blocks, and a singular one is told") {
   using Places = std::vector<std::array<std::uint32_t, 2>>;
-  CHECK(find_block_form(3, Places{{1, 1}, {0, 0}, {0, 1}, {1, 0}, {2, 0}, {2, 2}})->starts.size() ==
-        3);
-  CHECK(!find_block_form(2, Places{{0, 0}, {1, 0}}));
-  CHECK(is_odd_permutation(std::vector<std::uint32_t>{10, 30, 20}));
-  CHECK(!is_odd_permutation(std::vector<std::uint32_t>{20, 30, 10}));
+  CHECK(numeric::find_block_form(3, Places{{1, 1}, {0, 0}, {0, 1}, {1, 0}, {2, 0}, {2, 2}})
+            ->starts.size() == 3);
+  CHECK(!numeric::find_block_form(2, Places{{0, 0}, {1, 0}}));
+  CHECK(numeric::is_odd_permutation(std::vector<std::uint32_t>{10, 30, 20}));
+  CHECK(!numeric::is_odd_permutation(std::vector<std::uint32_t>{20, 30, 10}));
 }
 
 }  // namespace

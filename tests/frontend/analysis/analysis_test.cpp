@@ -10,6 +10,7 @@
 #include "ir/text.h"
 #include "jomega/error.h"
 #include "tests/harness/decks.h"
+#include "tests/harness/fingerprint.h"
 #include "tests/harness/random_circuit.h"
 
 using namespace jomega;

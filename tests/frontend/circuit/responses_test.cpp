@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include "frontend/netlist/netlist.h"
+#include "frontend/bias/linearise.h"
 #include "jomega/error.h"
 
 namespace jomega {

@@ -3,9 +3,9 @@
 #include <numeric>
 #include <random>
 
-#include "frontend/algebra/pattern.h"
 #include "frontend/ddd/expand.h"
 #include "frontend/ddd/hierarchical.h"
+#include "numeric/pattern.h"
 
 namespace jomega::ddd {
 namespace {
@@ -33,7 +33,7 @@ Polynomial leibniz(const Shape& shape, const std::vector<Entry>& entries, Side s
     std::uint32_t row = 0;
     while (row < columns.size() && matrix.contains({row, columns[row]})) ++row;
     if (row < columns.size()) continue;
-    Polynomial term(algebra::is_odd_permutation(columns) ? -1 : 1);
+    Polynomial term(numeric::is_odd_permutation(columns) ? -1 : 1);
     while (row-- > 0) term = term * matrix[{row, columns[row]}];
     sum.add(1, {}, term);
   } while (std::ranges::next_permutation(columns).found);

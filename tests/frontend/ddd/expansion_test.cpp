@@ -5,8 +5,8 @@
 
 #include <random>
 
+#include "frontend/bias/linearise.h"
 #include "frontend/circuit/responses.h"
-#include "frontend/netlist/netlist.h"
 
 namespace jomega::ddd {
 namespace {
@@ -35,22 +35,22 @@ std::string random_deck(std::mt19937& random, int nodes) {
 
 struct Case {
   Circuit circuit;
-  algebra::ResponseSystem response;
+  algebra::ResponseMatrix response;
   algebra::Symbols symbols;
 
   Case(const std::string& deck, const std::string& output)
       : circuit(parse_circuit(deck)),
-        response(algebra::build_system(circuit, parse_responses(circuit, {&output, 1})[0], false)),
+        response(algebra::build_matrix(circuit, parse_responses(circuit, {&output, 1})[0], false)),
         symbols(response.values) {}
 
   Determinants build(std::uint32_t internal_nodes) const {
     return build_determinants(
-        response.system, algebra::find_entries(response.system, response.values), {internal_nodes});
+        response.matrix, algebra::find_entries(response.matrix, response.values), {internal_nodes});
   }
 };
 
 Polynomial multiply_out(const Determinants& determinants, Side side,
-                        const algebra::System<Polynomial>& system) {
+                        const algebra::BorderedMatrix<Polynomial>& system) {
   std::vector<Polynomial> entries;
   entries.reserve(determinants.entries.size());
   for (const auto& entry : determinants.entries) entries.push_back(value_of(entry, system));
@@ -73,7 +73,7 @@ TEST_CASE("theorem 1, and the diagram of elements has just the terms that do not
     const std::string deck = random_deck(random, 3 + trial % 4);
     CAPTURE(deck);
     const Case circuit(deck, trial % 3 == 0 ? "v(2,3)/i(Rs)" : "v(3)");
-    const auto system = to_polynomials(circuit.response.system, circuit.symbols, circuit.circuit);
+    const auto system = to_polynomials(circuit.response.matrix, circuit.symbols, circuit.circuit);
     const Determinants flat = circuit.build(0), hierarchical = circuit.build(1 + trial % 3);
     for (const Side side : algebra::sides) {
       CHECK(count_terms(flat.diagram, flat.root(side).vertex) ==
@@ -91,7 +91,7 @@ TEST_CASE("shortest paths find the terms that sorting all of them does") {
   std::mt19937 random(4);
   for (int trial = 0; trial < 8; ++trial) {
     const Case circuit(random_deck(random, 5), "v(4)");
-    const auto system = to_polynomials(circuit.response.system, circuit.symbols, circuit.circuit);
+    const auto system = to_polynomials(circuit.response.matrix, circuit.symbols, circuit.circuit);
     const ElementDiagram elements = build_element_diagram(system, Side::denominator, {});
     const ShortestPaths paths(elements, circuit.symbols);
     for (const auto& [power, part] : multiply_out(elements).coefficients(algebra::s_symbol)) {

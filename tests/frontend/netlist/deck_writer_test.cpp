@@ -1,11 +1,12 @@
 #include "frontend/netlist/deck_writer.h"
 
+#include "frontend/bias/linearise.h"
 #include "tests/frontend/netlist/ngspice_oracle.h"
 
 namespace jomega::test {
 namespace {
 
-const std::string inputs = "V1 in 0 AC 2 30\nRs in a 50\nRa a 0 400\nRo out 0 100\n";
+const std::string two_sources = "V1 in 0 AC 2 30\nRs in a 50\nRa a 0 400\nRo out 0 100\n";
 
 Circuit read_back(const Circuit& circuit) { return parse_circuit(write_deck(circuit)); }
 
@@ -18,7 +19,7 @@ TEST_CASE("jomega and ngspice read a written deck back to the same response") {
         "O1 a 0 out 0 m\n.model m ltra r=3 l=1m c=100n len=2",
         (".subckt s p q\nR1 p m 1k\nC1 m q 1u\n.ends\nX1 a $N_1 s\nX2 $N_1 Net-(C1-1) s\n"
          "R1 Net-(C1-1) out 1\nR2 $N_1 _N_1 1k\nR3 _N_1 0 1k")}) {
-    const Circuit circuit = circuit_of(inputs + cards);
+    const Circuit circuit = circuit_of(two_sources + cards);
     std::string deck = write_deck(circuit);
     INFO(deck);
     CHECK(relative_error(response(parse_circuit(deck)), response(circuit)) < 1e-12);
@@ -33,7 +34,7 @@ TEST_CASE("any other gain is written as a formula") {
   for (const std::string& card : {table, std::string("E1 out 0 a 0 laplace=sqrt(s)/(1+s)"),
                                   std::string("G1 out 0 a 0 laplace=(1+s)/(2+s+s*s)"),
                                   std::string("G1 out 0 a 0 laplace=1p*s**3")}) {
-    const Circuit circuit = circuit_of(inputs + card);
+    const Circuit circuit = circuit_of(two_sources + card);
     CHECK(relative_error(response(read_back(circuit)), response(circuit)) < 1e-12);
   }
 }
@@ -50,8 +51,8 @@ TEST_CASE("values are written as they are set, and free symbols stay free") {
 TEST_CASE("the sweep and the prints are kept") {
   for (const char* sweep : {"dec 7 3 5k", "oct 3 1 100", "oct 1000 10meg 22meg", "lin 5 0 1",
                             "list 1 5 2 9 7", "list 4"}) {
-    const Circuit circuit =
-        circuit_of(inputs + "C1 a out 1u\n.print ac v(a,out) v(out)/v(in) i(C1)\n.ac " + sweep);
+    const Circuit circuit = circuit_of(
+        two_sources + "C1 a out 1u\n.print ac v(a,out) v(out)/v(in) i(C1)\n.ac " + sweep);
     const Circuit copy = read_back(circuit);
     INFO(write_deck(circuit));
     REQUIRE(copy.sweep.size() == circuit.sweep.size());
@@ -68,7 +69,7 @@ TEST_CASE("the sweep and the prints are kept") {
 }
 
 TEST_CASE("a title stays a comment") {
-  Circuit circuit = circuit_of(inputs);
+  Circuit circuit = circuit_of(two_sources);
   circuit.title = "#x\n.control";
   CHECK(write_deck(circuit).starts_with("* #x .control\n"));
 }

@@ -8,9 +8,9 @@
 #include <numbers>
 
 #include "frontend/analysis/analysis.h"
+#include "frontend/bias/linearise.h"
 #include "frontend/circuit/parameters.h"
 #include "frontend/circuit/responses.h"
-#include "frontend/netlist/netlist.h"
 #include "ir/evaluate.h"
 #include "jomega/error.h"
 

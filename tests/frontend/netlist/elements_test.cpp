@@ -1,5 +1,6 @@
 // Each way to write an element, against a closed form or ngspice.
 
+#include "frontend/bias/linearise.h"
 #include "tests/frontend/netlist/ngspice_oracle.h"
 #include "tests/harness/files.h"
 

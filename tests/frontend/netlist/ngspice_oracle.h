@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "frontend/devices/ngspice.h"
+#include "frontend/bias/ngspice.h"
 #include "tests/frontend/netlist/decks.h"
 
 namespace jomega::test {
@@ -10,8 +10,8 @@ namespace jomega::test {
 /// ngspice's own v(out) for some cards, which jomega has not touched.
 inline Complex ngspice_response(const std::string& cards, double hertz = test_hertz) {
   const std::string deck = fmt::format("title\n{0}\n.ac lin 1 {1} {1}\n.end\n", cards, hertz);
-  const devices::NgspiceRun run = devices::run_ngspice(deck, devices::Output::rawfile);
-  const devices::Vectors vectors = devices::parse_rawfile(run.result);
+  const bias::NgspiceRun run = bias::run_ngspice(deck, bias::Output::rawfile);
+  const bias::Vectors vectors = bias::parse_rawfile(run.result);
   INFO(deck, run.log);
   REQUIRE(vectors.contains("out"));
   return vectors.at("out")[0];

@@ -2,12 +2,13 @@
 
 #include <cmath>
 
+#include "frontend/bias/linearise.h"
 #include "tests/frontend/netlist/decks.h"
 
 namespace jomega::test {
 namespace {
 
-const std::string drive = "I1 0 out AC 1\n";
+const std::string unit_drive = "I1 0 out AC 1\n";
 
 std::string parameter_names(const std::string& cards) {
   const Circuit circuit = circuit_of(cards);
@@ -50,20 +51,20 @@ TEST_CASE("operators and functions, on numbers and on parameters") {
       {"mc(x, 0.1) + agauss(1, 2, 3) + gauss(5) + flat(1)", 3},
       {"temp/x", 13.5}};
   for (const auto& [formula, due] : formulas) {
-    check_response(drive + ".param x=2\nR1 out 0 {" + formula + "}", due);
-    check_response(drive + ".func f(x) {" + formula + "}\nR1 out 0 'f(2)'", due);
+    check_response(unit_drive + ".param x=2\nR1 out 0 {" + formula + "}", due);
+    check_response(unit_drive + ".func f(x) {" + formula + "}\nR1 out 0 'f(2)'", due);
   }
 }
 
 TEST_CASE("parameters come in any order and spelling") {
-  check_response(drive + "R1 out 0 a\n.param a = b + c * 2 b='c'\n+ c={ d }\n.param d 5", 15);
-  check_response(drive + ".param a 1 b 2 file=\"my data.txt\"\nR1 out 0 \"a + b\"", 3);
-  check_response(drive + ".param z={complex(3,4)}\nR1 out 0 {z}", {3, 4});
-  check_response(drive + ".param g(a,b)='a-b'\n.func h()=3\nR1 out 0 R=g(h(), 1) m=2", 1);
+  check_response(unit_drive + "R1 out 0 a\n.param a = b + c * 2 b='c'\n+ c={ d }\n.param d 5", 15);
+  check_response(unit_drive + ".param a 1 b 2 file=\"my data.txt\"\nR1 out 0 \"a + b\"", 3);
+  check_response(unit_drive + ".param z={complex(3,4)}\nR1 out 0 {z}", {3, 4});
+  check_response(unit_drive + ".param g(a,b)='a-b'\n.func h()=3\nR1 out 0 R=g(h(), 1) m=2", 1);
 }
 
 TEST_CASE("a derived value follows its parameters until it is set") {
-  const std::string cards = drive + ".param a=2 b={3*a}\nR1 out 0 {b+1}";
+  const std::string cards = unit_drive + ".param a=2 b={3*a}\nR1 out 0 {b+1}";
   CHECK(parameter_names(cards) == "a b R1");
   check_response(cards, 31, "v(out)", {{"a", 10}});
   check_response(cards, 5, "v(out)", {{"a", 10}, {"b", 4}});
@@ -73,7 +74,7 @@ TEST_CASE("a derived value follows its parameters until it is set") {
 TEST_CASE("an element yields its name to a parameter") {
   CHECK(parameter_names(".param r1=5\nR1 a 0 {R1}") == "r1");
   CHECK(parameter_names("R1 a 0 {R1}\nR2 a 0\nR3 a 0 {R2}") == "R1 R2 R3");
-  const std::string cards = drive + ".param R2=3\nR1 out a {R2}\nR2 a 0 10";
+  const std::string cards = unit_drive + ".param R2=3\nR1 out a {R2}\nR2 a 0 10";
   CHECK(parameter_names(cards) == "R2 R1 R2.value");
   check_response(cards, 14, "v(out)", {{"R2", 4}});
   check_response(cards, 7, "v(out)", {{"R2.value", 4}});
@@ -83,18 +84,19 @@ TEST_CASE("an element yields its name to a parameter") {
 
 TEST_CASE("the parameters of subcircuits") {
   const std::string block = ".subckt r a b params: r=1 twice={2*r}\nR1 a b {twice}\n.ends\n";
-  check_response(drive + block + "X1 out m r\nX2 m 0 r r=10", 22);
-  check_response(drive + block + ".param r=7\nX1 out 0 r PARAMS: r = {r + 1}", 16);
-  check_response(drive + block + "X1 out 0 r", 10, "v(out)", {{"x1.R", 5}});
-  check_response(drive + ".param r=3\n.subckt s a r={r}\nR1 a 0 r\n.ends\nX1 out s", 3);
-  check_response(drive + ".subckt s a\nR1 a 0 {w*l}\n.ends\nX1 out s w=2 l={3*w}", 12);
-  check_response(drive + ".subckt s (a b) params:r=1\nR1 a b r\n.ends\nX1 (out 0) / s (r=4)", 4);
-  check_warning(drive + ".subckt s a res=1\nR1 a 0 res\n.ends\nX1 out s rez=5",
+  check_response(unit_drive + block + "X1 out m r\nX2 m 0 r r=10", 22);
+  check_response(unit_drive + block + ".param r=7\nX1 out 0 r PARAMS: r = {r + 1}", 16);
+  check_response(unit_drive + block + "X1 out 0 r", 10, "v(out)", {{"x1.R", 5}});
+  check_response(unit_drive + ".param r=3\n.subckt s a r={r}\nR1 a 0 r\n.ends\nX1 out s", 3);
+  check_response(unit_drive + ".subckt s a\nR1 a 0 {w*l}\n.ends\nX1 out s w=2 l={3*w}", 12);
+  check_response(unit_drive + ".subckt s (a b) params:r=1\nR1 a b r\n.ends\nX1 (out 0) / s (r=4)",
+                 4);
+  check_warning(unit_drive + ".subckt s a res=1\nR1 a 0 res\n.ends\nX1 out s rez=5",
                 "did you mean 'res'");
 }
 
 TEST_CASE("definitions nest, and nodes are local unless they are global") {
-  check_response(drive +
+  check_response(unit_drive +
                      ".global g\nR1 g 0 5\n.subckt in a\nR1 a 0 1meg\n.ends\n"
                      ".subckt outer p gnd\n.subckt in a b\nR1 a m 1\nR2 m b 2\n.ends\n"
                      "X1 p m in\nX2 m gnd in\n.ends\nX1 out g outer",
@@ -110,13 +112,13 @@ TEST_CASE("m= is so many copies in parallel") {
       ".subckt s a\nR1 a m 1k\nV1 m b 0\nC1 b 0 1u\nL1 b 0 1 Rser=3\n"
       "G1 a 0 b 0 1m\nF1 a 0 V1 0.3\nH1 c 0 V1 50\nR2 c a 2k\nI1 0 b AC 1m\n"
       "B1 a 0 I=i(V1)/4+v(c)/9k\nT1 a 0 d 0 Z0=70 TD=1u\nR3 d 0 5k\n.ends\n";
-  check_response(drive + block + "X1 out s m=3",
-                 response(drive + block + "X1 out s\nX2 out s\nX3 out s"));
-  check_response(drive + ".subckt s a\nR1 a 0 {2*m}\n.ends\nX1 out s m=3", 6);
+  check_response(unit_drive + block + "X1 out s m=3",
+                 response(unit_drive + block + "X1 out s\nX2 out s\nX3 out s"));
+  check_response(unit_drive + ".subckt s a\nR1 a 0 {2*m}\n.ends\nX1 out s m=3", 6);
 }
 
 TEST_CASE(".if chooses elements, by what the caller sets") {
-  const std::string cards = drive +
+  const std::string cards = unit_drive +
                             ".param n=2\n.if (n == 1)\nR1 out 0 1\n.elseif (n == 2)\n"
                             ".if (0)\nR1 out 0 9\n.else\nR1 out 0 2\n.endif\n"
                             ".else\nR1 out 0 3\n.endif";
@@ -124,7 +126,7 @@ TEST_CASE(".if chooses elements, by what the caller sets") {
 }
 
 TEST_CASE("a subcircuit with parameters is not one of SCAPP's") {
-  check_response(drive + "R1 out 0 VALUE = 5\n.subckt s out k=1\nR2 out 0 5\n.ends", 5);
+  check_response(unit_drive + "R1 out 0 VALUE = 5\n.subckt s out k=1\nR2 out 0 5\n.ends", 5);
 }
 
 TEST_CASE("SCAPP's language") {

@@ -1,5 +1,7 @@
 // Bytes, lines, numbers and files.
 
+#include "frontend/bias/linearise.h"
+#include "support/number.h"
 #include "tests/frontend/netlist/decks.h"
 #include "tests/harness/files.h"
 

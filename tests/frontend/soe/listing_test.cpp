@@ -3,12 +3,11 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
-#include <cmath>
 #include <random>
 
 #include "frontend/soe/reader.h"
 #include "ir/builder.h"
-#include "ir/evaluate.h"
+#include "tests/harness/fingerprint.h"
 
 namespace jomega {
 namespace {

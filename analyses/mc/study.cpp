@@ -1,0 +1,328 @@
+#include "analyses/mc/study.h"
+
+#include <algorithm>
+#include <atomic>
+#include <bit>
+#include <thread>
+
+#include "formats/bode.h"
+#include "frontend/circuit/responses.h"
+#include "runtime/model_state.h"
+#include "support/fail.h"
+#include "support/hash.h"
+#include "support/names.h"
+#include "support/parallel.h"
+
+namespace jomega {
+namespace {
+
+using sampling::Spec;
+using sampling::Tally;
+using Complex = std::complex<double>;
+
+/// Histograms count in 32 bits.
+constexpr std::uint64_t most_samples = 0xffffffff;
+/// For the histograms of all threads together.
+constexpr std::size_t most_bytes = std::size_t{2} << 30;
+/// The values and the results of a batch stay in the cache.
+constexpr std::size_t batch_numbers = 1 << 15;
+/// Over this many points, the JIT pays for its compiling.
+constexpr double worth_jit = 2e6;
+
+std::vector<Spec> read_options(const MonteCarloOptions& how) {
+  if (how.samples < 1 || how.samples > most_samples) {
+    throw UsageError(fmt::format("a study has from 1 to {} samples", most_samples));
+  }
+  for (const double share : how.quantiles) {
+    if (!(share >= 0 && share <= 1)) {
+      throw UsageError(fmt::format("the quantile {:g}% is not from 0 to 100%", 100 * share));
+    }
+  }
+  std::vector<Spec> specs;
+  specs.reserve(how.specs.size());
+  for (const std::string& text : how.specs) specs.push_back(sampling::parse_spec(text));
+  return specs;
+}
+
+std::optional<std::size_t> find_output(std::span<const std::string> outputs, const Spec& spec) {
+  std::optional<std::size_t> found;
+  for (std::size_t k = 0; k < outputs.size(); ++k) {
+    std::string name = outputs[k];
+    std::erase(name, ' ');
+    if (name == spec.output || (!found && same_name(name, spec.output))) found = k;
+  }
+  return found;
+}
+
+/// The outputs that the specifications name and `outputs` lacks.
+std::vector<std::string> missing_outputs(std::vector<std::string> outputs,
+                                         std::span<const Spec> specs) {
+  const std::size_t known = outputs.size();
+  for (const Spec& spec : specs) {
+    if (!find_output(outputs, spec)) outputs.push_back(spec.output);
+  }
+  return {outputs.begin() + known, outputs.end()};
+}
+
+/// The ends of the specifications' bands, in order.
+std::vector<double> spec_frequencies(std::span<const Spec> specs) {
+  std::vector<double> hertz;
+  for (const Spec& spec : specs) {
+    if (spec.band) hertz.insert(hertz.end(), {spec.band->first, spec.band->second});
+  }
+  std::ranges::sort(hertz);
+  hertz.erase(std::unique(hertz.begin(), hertz.end()), hertz.end());
+  return hertz;
+}
+
+/// The model itself if it will do.
+Model adapt_model(const Model& source, std::span<const Spec> specs, std::uint64_t samples) {
+  const Model::State& state = source.state();
+  const std::string deck = state.problem.circuit.describe({});
+  require_values(state.problem, state.problem.values().defaults());
+  const std::vector<std::string> missing = missing_outputs(source.outputs(), specs);
+  const double points = static_cast<double>(samples) *
+                        static_cast<double>(std::max<std::size_t>(1, source.frequencies().size()));
+  const bool to_jit =
+      state.backend == Backend::automatic && points > worth_jit && state.plan->suits_jit({});
+  if (missing.empty() && !to_jit && !source.frequencies().empty()) return source;
+
+  Problem problem = state.problem;
+  if (!missing.empty() && problem.sequence) {
+    fail("{}: there is no output '{}'; the first is {}", deck, missing[0], source.outputs()[0]);
+  }
+  if (!missing.empty()) {
+    std::vector<Response> added = parse_responses(problem.circuit, missing);
+    for (std::size_t k = 0; k < added.size(); ++k) added[k].name = missing[k];
+    problem.responses.insert(problem.responses.end(), added.begin(), added.end());
+  }
+  if (problem.circuit.sweep.empty()) {
+    if (std::ranges::any_of(
+            specs,
+            [](const Spec& spec) { return !spec.band || spec.band->first < spec.band->second; }) ||
+        specs.empty()) {
+      fail("{}: there is no .ac line; give frequencies, as in --ac \"dec 10 1 1meg\"", deck);
+    }
+    problem.circuit.sweep = Frequencies(spec_frequencies(specs));
+  }
+  return compile_problem(std::move(problem), {.partition = state.analysis.partition,
+                                              .form = state.analysis.form,
+                                              .backend = to_jit ? Backend::jit : state.backend,
+                                              .threads = state.analysis.threads});
+}
+
+/// NaN is left out, and the median of nothing is 0.
+double median(std::vector<double> values) {
+  std::erase_if(values, [](double value) { return !(std::abs(value) < 3000); });
+  if (values.empty()) return 0;
+  const auto middle = values.begin() + std::ssize(values) / 2;
+  std::ranges::nth_element(values, middle);
+  return *middle;
+}
+
+void add_wilson_interval(MonteCarloResult& result) {
+  constexpr double z = 1.959963984540054;
+  const auto n = static_cast<double>(result.samples);
+  const double p = result.yield = static_cast<double>(result.passed) / n;
+  const double middle = p + z * z / (2 * n), scale = 1 + z * z / n;
+  const double reach = z * std::sqrt(p * (1 - p) / n + z * z / (4 * n * n));
+  result.yield_low = p == 0 ? 0 : (middle - reach) / scale;
+  result.yield_high = p == 1 ? 1 : (middle + reach) / scale;
+}
+
+Model compile_for_specs(const std::string& path, const Options& options,
+                        const MonteCarloOptions& how) {
+  Options named = options;
+  named.out = missing_outputs({}, read_options(how));
+  try {
+    return Model::compile(path, options);
+  } catch (const Error&) {
+    // If the deck's fault is any other than that it prints nothing, it comes up again.
+    if (!options.out.empty() || named.out.empty()) throw;
+    named.warn = {};
+    return Model::compile(path, named);
+  }
+}
+
+}  // namespace
+
+MonteCarlo::State::State(const Model& source, const MonteCarloOptions& how)
+    : options(how),
+      specs(read_options(how)),
+      model(adapt_model(source, specs, how.samples)),
+      sampler(model.state().problem, how.tolerances, how.seed),
+      reported(model.frequencies().size()) {
+  const std::size_t most_results = most_bytes / (4 * sizeof(sampling::Histogram));
+  if (reported > most_results / model.outputs().size()) {
+    fail("{}: statistics are kept for at most {} frequencies times outputs, and there are {} x {}",
+         model.state().problem.circuit.describe({}), most_results, reported,
+         model.outputs().size());
+  }
+  hertz = model.frequencies().all();
+  place_specs();
+  find_centres();
+  // Long enough to pay for an evaluator's survey, and short enough to share out and to interrupt.
+  const double points = std::clamp(2e8 / (model.state().plan->operations({}) + 100), 4e3, 3e5);
+  const auto samples = static_cast<std::size_t>(points) / hertz.size();
+  const std::size_t fitting =
+      batch_numbers / std::max(results_per_sample(), sampler.parameters().size());
+  batch_size = std::bit_floor(std::max<std::size_t>(16, std::min(samples, fitting)));
+  chunk = std::max<std::size_t>(1, samples / batch_size) * batch_size;
+}
+
+void MonteCarlo::State::place_specs() {
+  for (const double end : spec_frequencies(specs)) {
+    if (std::ranges::count(hertz, end) == 0) hertz.push_back(end);
+  }
+  const std::size_t outputs = model.outputs().size();
+  for (const Spec& spec : specs) {
+    const std::size_t output = *find_output(model.outputs(), spec);
+    std::vector<std::size_t>& own = places.emplace_back();
+    for (std::size_t k = 0; k < hertz.size(); ++k) {
+      const bool is_end =
+          spec.band && (hertz[k] == spec.band->first || hertz[k] == spec.band->second);
+      const bool within =
+          !spec.band || (hertz[k] > spec.band->first && hertz[k] < spec.band->second);
+      if (is_end || (within && k < reported)) own.push_back(k * outputs + output);
+    }
+  }
+}
+
+/// The nominal response will not do as a centre: it may lie in a null that no sample comes near.
+void MonteCarlo::State::find_centres() {
+  constexpr std::size_t pilots = 15;
+  nominal.resize(reported * model.outputs().size());
+  std::ignore = Evaluator(model).sweep(std::span(hertz).first(reported), nominal);
+  sampling::Batch batch(*this);
+  const std::span<const Complex> results = batch.evaluate(0, pilots);
+  std::vector<double> levels(pilots), angles(pilots);
+  for (std::size_t place = 0; place < nominal.size(); ++place) {
+    Complex start = 1;
+    for (std::size_t k = pilots; k-- > 0;) {
+      const Complex result = results[k * results_per_sample() + place];
+      if (std::abs(result) > 1e-300) start = result;
+    }
+    sampling::measure_offsets(&results[place], results_per_sample(), start, levels, angles);
+    centres.push_back(start * std::polar(std::pow(10.0, median(levels) / 20),
+                                         median(angles) * (std::numbers::pi / 180)));
+  }
+}
+
+Tally MonteCarlo::State::empty_tally() const {
+  std::string identity = fmt::format("{} {} {}", version(), options.seed, options.samples);
+  for (const Tolerance& varied : sampler.tolerances()) {
+    identity += fmt::format(" {} {} {}", varied.pattern, varied.spread,
+                            varied.distribution == Distribution::normal);
+  }
+  for (const Parameter& parameter : model.parameters()) {
+    if (!parameter.derived) identity += fmt::format(" {}", parameter.value);
+  }
+  for (const Spec& spec : specs) identity += spec.text;
+  for (const std::string& output : model.outputs()) identity += output;
+  for (const double frequency : hertz) identity += fmt::format(" {:.9g}", frequency);
+  return {.counts = {stable_hash(identity)},
+          .spec_passed = std::vector<std::uint64_t>(specs.size()),
+          .histograms = std::vector<sampling::Histogram>(2 * centres.size())};
+}
+
+Tally MonteCarlo::State::run(std::uint64_t first, std::uint64_t count, int threads,
+                             const Progress& progress) const {
+  if (first > options.samples || count > options.samples - first) {
+    fail("{} samples from {} on are not among the study's {}", count, first, options.samples);
+  }
+  const std::uint64_t end = first + count;
+  const std::size_t room = most_bytes / (2 * centres.size() * sizeof(sampling::Histogram));
+  std::vector<Tally> tallies(std::min<std::size_t>(
+      {static_cast<std::size_t>(thread_count(threads)), count / chunk + 1, room}));
+  std::atomic<std::uint64_t> next_chunk = first / chunk, done = 0;
+  std::atomic<bool> stopped = false;
+  const auto work = [&, caller = std::this_thread::get_id()](Tally& tally) {
+    tally = empty_tally();
+    for (std::uint64_t start = 0; (start = chunk * next_chunk++) < end && !stopped;) {
+      sampling::Batch batch(*this);
+      const std::uint64_t stop = std::min(start + chunk, end);
+      for (std::uint64_t at = std::max(start, first); at < stop && !stopped; at += batch_size) {
+        const std::size_t size = std::min<std::uint64_t>(batch_size, stop - at);
+        batch.evaluate(at, size);
+        batch.add_to(tally);
+        const auto share = static_cast<double>(done += size) / static_cast<double>(count);
+        if (progress && std::this_thread::get_id() == caller) progress("sampling", share);
+      }
+    }
+  };
+  parallel_for(tallies.size(), threads, [&](std::size_t slot) {
+    try {
+      work(tallies[slot]);
+    } catch (...) {
+      stopped = true;
+      throw;
+    }
+  });
+  for (const Tally& part : std::span(tallies).subspan(1)) tallies[0] += part;
+  if (count > 0) tallies[0].ranges = {{first, end}};
+  return std::move(tallies[0]);
+}
+
+MonteCarloResult MonteCarlo::State::summarise(const Tally& tally) const {
+  if (tally.samples() == 0) fail("the tally holds no sample");
+  MonteCarloResult result{.title = model.title(),
+                          .samples = tally.samples(),
+                          .passed = tally.counts.passed,
+                          .failed = tally.counts.failed,
+                          .sign_changes = tally.counts.sign_changes,
+                          .repaired = tally.counts.repaired,
+                          .specs = options.specs,
+                          .spec_passed = tally.spec_passed,
+                          .hertz = model.frequencies().all(),
+                          .outputs = model.outputs(),
+                          .quantiles = options.quantiles};
+  add_wilson_interval(result);
+  for (std::size_t place = 0; place < centres.size(); ++place) {
+    const double level = decibels(centres[place]), angle = degrees(centres[place]);
+    result.decibels.push_back(tally.histograms[2 * place].statistics(level, options.quantiles));
+    result.degrees.push_back(tally.histograms[2 * place + 1].statistics(angle, options.quantiles));
+    const double phase = nominal[place] == 0.0 ? std::nan("") : degrees(nominal[place]);
+    result.decibels.back().nominal = decibels(nominal[place]);
+    result.degrees.back().nominal = phase - 360 * std::nearbyint((phase - angle) / 360);
+  }
+  return result;
+}
+
+MonteCarlo::MonteCarlo(const Model& model, const MonteCarloOptions& options)
+    : state_(std::make_shared<const State>(model, options)) {}
+
+MonteCarlo::MonteCarlo(const std::string& path, const Options& options,
+                       const MonteCarloOptions& how)
+    : MonteCarlo(compile_for_specs(path, options, how), how) {}
+
+const Model& MonteCarlo::model() const { return state_->model; }
+const std::vector<Tolerance>& MonteCarlo::varied() const { return state_->sampler.tolerances(); }
+
+void MonteCarlo::draw(std::uint64_t first, std::span<double> values) const {
+  if (first > most_samples) fail("a study has no sample {}", first);
+  state_->sampler.draw(first, values);
+}
+
+MonteCarloResult MonteCarlo::run(int threads, const Progress& progress) const {
+  return state_->summarise(state_->run(0, state_->options.samples, threads, progress));
+}
+
+std::string MonteCarlo::tally(std::uint64_t first, std::uint64_t count, int threads,
+                              const Progress& progress) const {
+  return state_->run(first, count, threads, progress).save();
+}
+
+std::string MonteCarlo::merge(std::string_view tally, std::string_view other) const {
+  Tally sum = state_->empty_tally(), addend = sum;
+  sum.load(tally);
+  addend.load(other);
+  return (sum += addend).save();
+}
+
+MonteCarloResult MonteCarlo::summarise(std::string_view tally) const {
+  Tally loaded = state_->empty_tally();
+  loaded.load(tally);
+  return state_->summarise(loaded);
+}
+
+}  // namespace jomega

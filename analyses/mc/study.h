@@ -1,0 +1,72 @@
+#pragma once
+
+#include "analyses/mc/sampler.h"
+#include "analyses/mc/spec.h"
+#include "analyses/mc/tally.h"
+
+namespace jomega {
+
+/// What every thread and machine of a study works from.
+struct MonteCarlo::State {
+  using Complex = std::complex<double>;
+
+  State(const Model& source, const MonteCarloOptions& how);
+
+  MonteCarloOptions options;
+  std::vector<sampling::Spec> specs;
+  /// With the specifications' outputs, and the backend that the whole study deserves.
+  Model model;
+  sampling::Sampler sampler;
+  /// The first `reported` have statistics. The rest are the specifications' own.
+  std::vector<double> hertz;
+  std::size_t reported = 0;
+  /// For each specification, the places that it applies to in a sample's [frequency][output].
+  std::vector<std::vector<std::size_t>> places;
+  /// [frequency][output]. Histograms are of the offsets from `centres`, which lie amid the samples.
+  std::vector<Complex> nominal;
+  std::vector<Complex> centres;
+  /// The samples that one evaluator takes. Its choices of guard and pivots depend on what it has
+  /// seen, so each chunk has a new one, and results do not depend on who takes which.
+  std::uint64_t chunk = 0;
+  /// The samples of one call.
+  std::size_t batch_size = 0;
+
+  std::size_t results_per_sample() const { return hertz.size() * model.outputs().size(); }
+  sampling::Tally empty_tally() const;
+  sampling::Tally run(std::uint64_t first, std::uint64_t count, int threads,
+                      const Progress& progress) const;
+  MonteCarloResult summarise(const sampling::Tally& tally) const;
+
+ private:
+  void place_specs();
+  void find_centres();
+};
+
+namespace sampling {
+
+/// Evaluates runs of samples, and judges them.
+class Batch {
+ public:
+  explicit Batch(const MonteCarlo::State& study);
+
+  /// Returns results[sample][frequency][output], with NaN at failed points.
+  std::span<const std::complex<double>> evaluate(std::uint64_t first, std::size_t count);
+  /// Adds the samples that were evaluated last.
+  void add_to(Tally& tally);
+
+ private:
+  bool meets(std::size_t spec, std::size_t sample);
+  std::complex<double> solve_precisely(std::size_t sample, std::size_t place);
+
+  const MonteCarlo::State& study_;
+  Evaluator evaluator_;
+  std::optional<Evaluator> arbiter_;
+  std::size_t count_ = 0;
+  std::uint64_t sign_changes_ = 0;
+  Report report_;
+  std::vector<double> values_, decibels_, degrees_;
+  std::vector<std::complex<double>> results_;
+};
+
+}  // namespace sampling
+}  // namespace jomega

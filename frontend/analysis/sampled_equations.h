@@ -1,0 +1,29 @@
+#pragma once
+
+#include "frontend/analysis/analysis.h"
+#include "frontend/analysis/quantity.h"
+
+namespace jomega::analysis {
+
+/// A circuit's equations, with what every attempt at analysing them shares.
+struct SampledEquations {
+  const Circuit& circuit;
+  Equations equations;
+  /// One for each stamp. Each is a symbol of its own but for 1 and -1, whatever its formula.
+  std::vector<Quantity> stamp_values;
+  /// The stamps of element e start at first_stamp[e]; those of the probes follow the last.
+  std::vector<std::uint32_t> first_stamp;
+  /// By probe: whether it is a sum of node voltages, and is read from them instead of being a row.
+  std::vector<bool> is_read;
+  /// Nodes that even the root keeps.
+  std::vector<Node> pins;
+  bool reciprocal = false;
+};
+
+SampledEquations sample_equations(const Circuit& circuit, std::span<const Response> responses,
+                                  std::span<const Node> pins, const AnalysisOptions& options);
+
+/// The entries that a minimum-degree order would update, found without doing it.
+double forecast_updates(const SampledEquations& system);
+
+}  // namespace jomega::analysis

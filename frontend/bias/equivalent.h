@@ -1,0 +1,46 @@
+#pragma once
+
+// A device's small-signal equivalent, and the two routes to it.
+
+#include <span>
+
+#include "frontend/bias/ngspice.h"
+#include "frontend/netlist/large_signal.h"
+
+namespace jomega::bias {
+
+/// Its nodes count the device's terminals first, then its inner nodes.
+struct Equivalent {
+  static constexpr int datum = -1;
+
+  struct Branch {
+    enum class Kind : std::uint8_t { resistor, capacitor, transconductance, transcapacitance };
+    Kind kind = Kind::resistor;
+    /// "gm", "rpi": unique within the device.
+    std::string name;
+    double value = 0;
+    /// The current flows from the first to the second. The other two control it.
+    std::array<int, 4> nodes{};
+    /// Of a transconductance.
+    double delay = 0;
+  };
+
+  std::vector<std::string> inner_nodes;
+  std::vector<Branch> branches;
+};
+
+/// What ngspice must save for `named_equivalent`. It is empty unless that tells the whole of the
+/// device: a diode, a Gummel-Poon BJT, a JFET or a MOSFET of level 1 to 3, without hidden terms.
+std::vector<std::string> queries(const LargeSignal& large_signal, std::size_t device);
+
+/// The textbook's model, with its usual symbols.
+Equivalent named_equivalent(const LargeSignal& large_signal, std::size_t device,
+                            const Vectors& operating_point);
+
+/// Any model that ngspice knows, as its conductance and capacitance matrices. Each device is held
+/// alone at the voltages of its nodes, and its stamp is read from ngspice's own matrix.
+std::vector<Equivalent> matrix_equivalents(const LargeSignal& large_signal,
+                                           std::span<const std::size_t> devices,
+                                           std::span<const double> voltages);
+
+}  // namespace jomega::bias

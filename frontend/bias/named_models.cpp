@@ -1,0 +1,195 @@
+// The stamps of ngspice's simple models, from the values that it lets be asked for. These include
+// the area and m, and keep their signs for PNP and P-channel devices.
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "frontend/bias/bias_deck.h"
+#include "frontend/bias/equivalent.h"
+#include "support/fail.h"
+
+namespace jomega::bias {
+namespace {
+
+using Type = Equivalent::Branch::Kind;
+
+double setting(const DeviceSettings& settings, const char* key, double otherwise) {
+  const auto found = settings.find(key);
+  return found == settings.end() ? otherwise : found->second;
+}
+
+bool has_any(const DeviceSettings& settings, std::initializer_list<const char*> keys) {
+  return std::any_of(keys.begin(), keys.end(),
+                     [&](const char* key) { return setting(settings, key, 0) != 0; });
+}
+
+class Stamper {
+ public:
+  Stamper(const LargeSignal& large_signal, std::size_t index, const Vectors& vectors)
+      : device_(large_signal.devices[index]),
+        model_(large_signal.models[device_.model]),
+        name_(device_name(large_signal, index)),
+        vectors_(vectors) {}
+
+  Equivalent build() {
+    if (device_.letter == 'd') diode();
+    if (device_.letter == 'q') bipolar();
+    if (device_.letter == 'j') junction_fet();
+    if (device_.letter == 'm') mosfet();
+    return std::move(result_);
+  }
+
+ private:
+  double ask(const char* key) const {
+    const auto found = vectors_.find(fmt::format("@{}[{}]", name_, key));
+    if (found == vectors_.end()) fail("ngspice gave no {} for {}", key, device_.name);
+    return found->second[0].real();
+  }
+
+  double of_model(const char* key, double otherwise = 0) const {
+    return setting(model_.bins[0], key, otherwise);
+  }
+
+  /// The conductance of one of the model's series resistances, which ngspice does not tell.
+  double series_conductance(const char* key) const {
+    const double area = setting(device_.settings, "area", of_model("area", 1));
+    return of_model(key) == 0 ? 0 : area * setting(device_.settings, "m", 1) / of_model(key);
+  }
+
+  void add(Type kind, const char* name, double value, std::array<int, 4> nodes, double delay = 0) {
+    if (value != 0) result_.branches.push_back({kind, name, value, nodes, delay});
+  }
+
+  void resistor(const char* name, double conductance, int a, int b) {
+    if (std::isnormal(conductance)) add(Type::resistor, name, 1 / conductance, {a, b});
+  }
+
+  void capacitor(const char* name, const char* key, int a, int b) {
+    add(Type::capacitor, name, ask(key), {a, b});
+  }
+
+  /// The node behind a series resistance, which is the terminal itself if there is none.
+  int behind(int terminal, const char* node, const char* name, double conductance) {
+    if (conductance == 0) return terminal;
+    const int inner = static_cast<int>(device_.nodes.size() + result_.inner_nodes.size());
+    result_.inner_nodes.emplace_back(node);
+    resistor(name, conductance, terminal, inner);
+    return inner;
+  }
+
+  void diode() {
+    const int a = behind(0, "a", "rs", series_conductance("rs"));
+    resistor("rd", ask("gd"), a, 1);
+    capacitor("cd", "cd", a, 1);
+  }
+
+  void bipolar() {
+    const int c = behind(0, "c", "rc", series_conductance("rc"));
+    const int b = behind(1, "b", "rx", of_model("rb") == 0 ? 0 : ask("gx"));
+    const int e = behind(2, "e", "re", series_conductance("re"));
+    const double delay = of_model("ptf") * std::numbers::pi / 180 * of_model("tf");
+    add(Type::transconductance, "gm", ask("gm"), {c, e, b, e}, delay);
+    if (delay != 0) {
+      // ngspice delays gm + go, and then takes go off again.
+      add(Type::transconductance, "gmo", ask("go"), {c, e, b, e}, delay);
+      add(Type::transconductance, "gmn", -ask("go"), {c, e, b, e});
+    }
+    resistor("rpi", ask("gpi"), b, e);
+    resistor("rmu", ask("gmu"), b, c);
+    resistor("ro", ask("go"), c, e);
+    capacitor("cpi", "cpi", b, e);
+    capacitor("cmu", "cmu", b, c);
+    capacitor("cbx", "cbx", 1, c);
+    const bool vertical = of_model("subs", model_.type == "npn" ? 1 : -1) > 0;
+    capacitor("cs", "csub", 3, vertical ? c : b);
+    add(Type::transcapacitance, "cbe", ask("cexbc"), {b, e, b, c});
+  }
+
+  /// In reverse operation gm is negative, and the terminals stay where they are.
+  void junction_fet() {
+    const int d = behind(0, "d", "rd", series_conductance("rd"));
+    const int s = behind(2, "s", "rs", series_conductance("rs"));
+    add(Type::transconductance, "gm", ask("gm"), {d, s, 1, s});
+    add(Type::transconductance, "gds", ask("gds"), {d, s, d, s});
+    resistor("rgs", ask("ggs"), 1, s);
+    resistor("rgd", ask("ggd"), 1, d);
+    capacitor("cgs", "qgs", 1, s);
+    capacitor("cgd", "qgd", 1, d);
+  }
+
+  void mosfet() {
+    constexpr int g = 1, b = 3;
+    const int d = behind(0, "d", "rd", ask("drainconductance"));
+    const int s = behind(2, "s", "rs", ask("sourceconductance"));
+    const auto [high, low] = ask("vds") >= 0 ? std::pair(d, s) : std::pair(s, d);
+    add(Type::transconductance, "gm", ask("gm"), {high, low, g, low});
+    add(Type::transconductance, "gmb", ask("gmb"), {high, low, b, low});
+    add(Type::transconductance, "gds", ask("gds"), {d, s, d, s});
+    resistor("rbd", ask("gbd"), b, d);
+    resistor("rbs", ask("gbs"), b, s);
+    capacitor("cgs", "cgs", g, s);
+    capacitor("cgd", "cgd", g, d);
+    capacitor("cgb", "cgb", g, b);
+    capacitor("cbd", "cbd", b, d);
+    capacitor("cbs", "cbs", b, s);
+  }
+
+  const Device& device_;
+  const DeviceModel& model_;
+  std::string name_;
+  const Vectors& vectors_;
+  Equivalent result_;
+};
+
+std::vector<const char*> keys_of(const Device& device, const DeviceModel& model) {
+  const DeviceSettings& settings = model.bins[0];
+  const double level = setting(settings, "level", 1);
+  const std::size_t terminals = device.nodes.size();
+  if (model.bins.size() > 1) return {};
+  if (device.letter == 'm' && terminals == 4 && level <= 3 &&
+      (model.type == "nmos" || model.type == "pmos")) {
+    return {"gm",
+            "gmb",
+            "gds",
+            "gbd",
+            "gbs",
+            "cgs",
+            "cgd",
+            "cgb",
+            "cbd",
+            "cbs",
+            "vds",
+            "drainconductance",
+            "sourceconductance"};
+  }
+  // Self-heating, quasi-saturation, and resistances that drift or scale in their own way.
+  if (level != 1 || has_any(settings, {"rth0", "rco", "trs", "trs1", "trs2", "trc", "trc1", "trc2",
+                                       "tre", "tre1", "tre2", "xrci"})) {
+    return {};
+  }
+  if (device.letter == 'd' && terminals == 2) return {"gd", "cd"};
+  if (device.letter == 'j' && terminals == 3) return {"gm", "gds", "ggs", "ggd", "qgs", "qgd"};
+  if (device.letter == 'q' && terminals == 4) {
+    return {"gm", "gpi", "gmu", "go", "gx", "cpi", "cmu", "cbx", "csub", "cexbc"};
+  }
+  return {};
+}
+
+}  // namespace
+
+std::vector<std::string> queries(const LargeSignal& large_signal, std::size_t index) {
+  const Device& device = large_signal.devices[index];
+  std::vector<std::string> result;
+  for (const char* key : keys_of(device, large_signal.models[device.model])) {
+    result.push_back(fmt::format("@{}[{}]", device_name(large_signal, index), key));
+  }
+  return result;
+}
+
+Equivalent named_equivalent(const LargeSignal& large_signal, std::size_t device,
+                            const Vectors& operating_point) {
+  return Stamper(large_signal, device, operating_point).build();
+}
+
+}  // namespace jomega::bias

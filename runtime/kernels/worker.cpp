@@ -1,0 +1,182 @@
+#include "runtime/kernels/worker.h"
+
+#include <algorithm>
+
+#include "support/widest.h"
+
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
+
+namespace jomega {
+namespace {
+
+using backends::Kernel;
+using passes::Derivatives;
+
+/// A subnormal number can slow an instruction a hundredfold, and the guard doubts any response that
+/// is small enough to miss one.
+class FlushToZero {
+#ifdef __x86_64__
+ public:
+  FlushToZero() { _mm_setcsr(saved_ | 0x8040); }
+  ~FlushToZero() { _mm_setcsr(saved_); }
+
+ private:
+  unsigned saved_ = _mm_getcsr();
+#endif
+};
+
+JOMEGA_WIDEST void place_on_axis(double* __restrict sigma, double* __restrict omega,
+                                 const double* __restrict hertz, std::size_t count) {
+  for (std::size_t k = 0; k < count; ++k) {
+    sigma[k] = 0;
+    omega[k] = two_pi * hertz[k];
+  }
+}
+
+JOMEGA_WIDEST void interleave(double* __restrict to, const double* __restrict re,
+                              const double* __restrict im, std::size_t count) {
+  for (std::size_t k = 0; k < count; ++k) {
+    to[2 * k] = re[k];
+    to[2 * k + 1] = im[k];
+  }
+}
+
+JOMEGA_WIDEST void accumulate(double* __restrict sums, const double* __restrict terms,
+                              std::size_t count) {
+  for (std::size_t k = 0; k < count; ++k) sums[k] += terms[k];
+}
+
+JOMEGA_WIDEST std::size_t count_between(const double* values, std::size_t count, double least,
+                                        double most) {
+  std::size_t between = 0;
+  for (std::size_t k = 0; k < count; ++k) between += (values[k] >= least) & (values[k] <= most);
+  return between;
+}
+
+/// Fills a block of inputs. Lanes past `count` repeat the last point.
+void gather(const Kernel& kernel, const Job& job, double* block, std::size_t first,
+            std::size_t count) {
+  const std::size_t lanes = kernel.lanes;
+  double* const omega = block + lanes;
+  const std::size_t start =
+      first < job.hertz.size() || job.hertz.empty() ? first : first % job.hertz.size();
+  if (start + count <= job.hertz.size()) {
+    place_on_axis(block, omega, job.hertz.data() + start, count);
+  } else {
+    for (std::size_t k = 0; k < count; ++k) {
+      const Job::Complex s = job.frequency(first + k);
+      block[k] = s.real();
+      omega[k] = s.imag();
+    }
+  }
+  double* const more = omega + lanes;
+  const std::size_t rows = kernel.input_rows - 2;
+  for (std::size_t k = 0; k < count && rows > 0; ++k) {
+    const double* const from =
+        job.weights.empty()
+            ? &job.values[(first + k) / job.frequency_count() * rows]
+            : reinterpret_cast<const double*>(&job.weights[(first + k) * job.outputs]);
+    for (std::size_t row = 0; row < rows; ++row) more[row * lanes + k] = from[row];
+  }
+  for (std::size_t row = 0; row < kernel.input_rows && count < lanes; ++row) {
+    std::fill(block + row * lanes + count, block + (row + 1) * lanes,
+              block[row * lanes + count - 1]);
+  }
+}
+
+/// Copies `width` complex outputs, from `rows` on, to to[point][output].
+void copy_out(const double* rows, std::size_t lanes, std::size_t width, Job::Complex* to,
+              std::size_t count) {
+  if (width == 1) return interleave(reinterpret_cast<double*>(to), rows, rows + lanes, count);
+  for (std::size_t output = 0; output < width; ++output, rows += 2 * lanes) {
+    for (std::size_t k = 0; k < count; ++k) to[k * width + output] = {rows[k], rows[lanes + k]};
+  }
+}
+
+}  // namespace
+
+bool all_between(std::span<const double> values, double least, double most) {
+  return count_between(values.data(), values.size(), least, most) == values.size();
+}
+
+double* Worker::Buffer::reserve(std::size_t size) {
+  if (size > size_) {
+    data_.reset(new (std::align_val_t{64}) double[size]);
+    size_ = size;
+  }
+  return data_.get();
+}
+
+void Worker::prepare(const Executable& executable, std::span<const double> parameters) {
+  const Kernel& kernel = *executable.prepare;
+  kernel.run(parameters.data(), nullptr, prepared_.reserve(kernel.output_rows), 1,
+             workspace_.reserve(kernel.workspace_size));
+}
+
+void Worker::scatter(const Kernel& kernel, const Job& job, const double* block, std::size_t first,
+                     std::size_t count) {
+  const std::size_t lanes = kernel.lanes, width = job.outputs * job.wrt.size();
+  const double* const derivatives = block + 2 * job.outputs * lanes;
+  const double* const doubts = block + (kernel.output_rows - 1) * lanes;
+  copy_out(block, lanes, job.outputs, &job.results[first * job.outputs], count);
+  if (job.derivatives == Derivatives::jacobian)
+    copy_out(derivatives, lanes, width, job.jacobian.data() + first * width, count);
+  const bool is_weighted = job.derivatives == Derivatives::weighted;
+  if (all_between({doubts, count}, 0, most_doubt) && (!is_weighted || count == lanes)) {
+    if (is_weighted) accumulate(sums_.data(), derivatives, job.wrt.size() * lanes);
+    return;
+  }
+  for (std::size_t k = 0; k < count; ++k) {
+    if (!(doubts[k] <= most_doubt)) {
+      doubted.push_back(first + k);
+    } else if (is_weighted) {
+      for (std::size_t p = 0; p < job.wrt.size(); ++p)
+        sums_.data()[p * lanes] += derivatives[p * lanes + k];
+    }
+  }
+}
+
+void Worker::evaluate(const Kernel& kernel, const Job& job, std::size_t begin, std::size_t end) {
+  const std::size_t lanes = kernel.lanes;
+  double* const inputs = inputs_.reserve(kernel.input_rows * lanes);
+  double* const outputs = outputs_.reserve(kernel.output_rows * lanes);
+  double* const workspace = workspace_.reserve(kernel.workspace_size);
+  for (std::size_t first = begin; first < end; first += lanes) {
+    const std::size_t count = std::min(lanes, end - first);
+    gather(kernel, job, inputs, first, count);
+    kernel.run(prepared_.data(), inputs, outputs, 1, workspace);
+    scatter(kernel, job, outputs, first, count);
+  }
+}
+
+void Worker::run(const std::shared_ptr<const Executable>& executable, const Job& job,
+                 std::size_t begin, std::size_t end, std::uint64_t stamp) {
+  [[maybe_unused]] const FlushToZero flush;
+  const Kernel& kernel = *executable->evaluate;
+  if (!job.varied.empty() && kernel.input_rows == 2) {
+    prepared_by_.reset();
+    parameters_.assign(job.parameters.begin(), job.parameters.end());
+    while (begin < end) {
+      const std::size_t stop =
+          std::min(end, (begin / job.frequency_count() + 1) * job.frequency_count());
+      job.vary(begin, parameters_);
+      prepare(*executable, parameters_);
+      evaluate(kernel, job, begin, stop);
+      begin = stop;
+    }
+    return;
+  }
+  if (prepared_by_ != executable || prepared_stamp_ != stamp) {
+    prepare(*executable, job.parameters);
+    prepared_by_ = executable;
+    prepared_stamp_ = stamp;
+  }
+  const std::size_t sums = job.gradient.size() * kernel.lanes;
+  std::fill_n(sums_.reserve(sums), sums, 0.0);
+  evaluate(kernel, job, begin, end);
+  for (std::size_t k = 0; k < sums; ++k) gradient[k / kernel.lanes] += sums_.data()[k];
+}
+
+}  // namespace jomega

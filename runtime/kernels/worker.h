@@ -1,0 +1,89 @@
+#pragma once
+
+#include <complex>
+
+#include "runtime/kernels/plan.h"
+#include "support/complex.h"
+
+namespace jomega {
+
+/// False if any is NaN.
+bool all_between(std::span<const double> values, double least, double most);
+
+/// The arrays of one call. Its points are every frequency of the first set of values, then of the
+/// second, and so on.
+struct Job {
+  using Complex = std::complex<double>;
+
+  /// One of the two is empty.
+  std::span<const double> hertz;
+  std::span<const Complex> s;
+  std::span<Complex> results;
+  std::size_t outputs = 0;
+
+  std::span<const double> parameters;
+  /// A batch overrides these parameters with values[set][varied].
+  std::span<const std::size_t> varied;
+  std::span<const double> values;
+
+  passes::Derivatives derivatives = passes::Derivatives::none;
+  std::span<const std::size_t> wrt;
+  std::span<Complex> jacobian;
+  std::span<const Complex> weights;
+  std::span<double> gradient;
+
+  std::size_t frequency_count() const { return hertz.size() + s.size(); }
+  std::size_t point_count() const { return results.size() / outputs; }
+  Complex frequency(std::size_t point) const {
+    return s.empty() ? Complex(0, two_pi * hertz[point % hertz.size()]) : s[point];
+  }
+  /// Overrides a copy of `parameters` for the set that a point is in.
+  void vary(std::size_t point, std::span<double> copy) const {
+    for (std::size_t k = 0; k < varied.size(); ++k)
+      copy[varied[k]] = values[point / frequency_count() * varied.size() + k];
+  }
+};
+
+/// One thread's buffers, and the moving of points between a job's arrays and a kernel's lanes.
+/// Buffers only grow, so a call like an earlier one allocates nothing.
+class Worker {
+ public:
+  /// Evaluates the points from `begin` up to `end`. Those that the kernel doubts are added to
+  /// `doubted`, and the others' weighted derivatives to `gradient`. `stamp` changes whenever the
+  /// job's parameters do.
+  void run(const std::shared_ptr<const Executable>& executable, const Job& job, std::size_t begin,
+           std::size_t end, std::uint64_t stamp);
+
+  std::vector<std::size_t> doubted;
+  std::vector<double> gradient;
+  /// A point is doubted above this.
+  double most_doubt = 1;
+
+ private:
+  /// Doubles aligned for any vector.
+  class Buffer {
+   public:
+    double* reserve(std::size_t size);
+    double* data() const { return data_.get(); }
+
+   private:
+    struct Free {
+      void operator()(double* data) const { operator delete[](data, std::align_val_t{64}); }
+    };
+    std::unique_ptr<double[], Free> data_;
+    std::size_t size_ = 0;
+  };
+
+  void prepare(const Executable& executable, std::span<const double> parameters);
+  void evaluate(const backends::Kernel& kernel, const Job& job, std::size_t begin, std::size_t end);
+  void scatter(const backends::Kernel& kernel, const Job& job, const double* block,
+               std::size_t first, std::size_t count);
+
+  Buffer prepared_, inputs_, outputs_, workspace_, sums_;
+  std::vector<double> parameters_;
+  /// What `prepared_` was made by, and for.
+  std::shared_ptr<const Executable> prepared_by_;
+  std::uint64_t prepared_stamp_ = 0;
+};
+
+}  // namespace jomega

@@ -1,0 +1,5 @@
+import os
+
+from programs import confined_path
+
+os.environ["PATH"] = confined_path()
