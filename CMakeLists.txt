@@ -18,7 +18,7 @@ jomega_folder(numeric USES support LINKS jomega::klu jomega::gmp jomega::qd)
 jomega_folder(ir USES support)
 jomega_folder(passes USES ir)
 jomega_folder(backends USES ir)
-jomega_folder(backends/vm USES backends APART vm.cpp)
+jomega_folder(backends/vm USES backends APART vm.cpp wide_step.cpp)
 jomega_folder(backends/jit USES backends LINKS jomega::llvm COLD)
 jomega_folder(backends/source USES backends/vm COLD)
 jomega_folder(backends/c USES backends/source COLD)
@@ -49,8 +49,8 @@ jomega_folder(analyses/poles USES analyses/simplify frontend/algebra LINKS Eigen
 jomega_folder(analyses/fit USES analyses/simplify LINKS Eigen3::Eigen)
 jomega_folder(runtime/c_interface USES analyses/simplify COLD)
 set_source_files_properties(backends/vm/vm.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
-set_source_files_properties(runtime/kernels/worker.cpp analyses/mc/histogram.cpp
-                            analyses/mc/sampler.cpp
+set_source_files_properties(runtime/kernels/worker.cpp backends/vm/wide_step.cpp
+                            analyses/mc/histogram.cpp analyses/mc/sampler.cpp
                             PROPERTIES COMPILE_OPTIONS "-O3;-fno-trapping-math")
 target_compile_definitions(jomega_support PRIVATE JOMEGA_VERSION="${PROJECT_VERSION}")
 

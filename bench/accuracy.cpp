@@ -9,7 +9,6 @@
 
 #include "frontend/bias/linearise.h"
 #include "frontend/circuit/responses.h"
-#include "runtime/kernels/survey.h"
 #include "runtime/kernels/worker.h"
 #include "runtime/model_state.h"
 #include "tests/harness/random_circuit.h"
@@ -24,30 +23,25 @@ struct Tally {
   std::size_t doubted = 0;
   std::size_t wrong = 0;
   double worst = 0;
-  double worst_well_posed = 0;
 
   void judge(const test::RandomCircuit& circuit, double hertz, Complex got, Complex right) {
     const double error = test::relative_error(got, right);
     worst = std::max(worst, error);
-    if (error <= std::min(worst_well_posed, 1e-9) ||
-        circuit.sensitivity({0, two_pi * hertz}) > 1e-12)
-      return;
-    worst_well_posed = std::max(worst_well_posed, error);
     if (error <= 1e-9) return;
     ++wrong;
     fmt::print(stderr, "off by {:.2g} at {} Hz:\n{}", error, hertz, circuit.deck());
   }
 
   void print(std::string_view name) const {
-    fmt::print("| {} | {} | {:.2f}% | {:.1e} | {:.1e} | {} |\n", name, points,
+    fmt::print("| {} | {} | {:.2f}% | {:.1e} | {} |\n", name, points,
                100.0 * static_cast<double>(doubted) /
                    static_cast<double>(std::max<std::size_t>(points, 1)),
-               worst_well_posed, worst, wrong);
+               worst, wrong);
   }
 };
 
 struct Tallies {
-  Tally quick, thorough, repaired;
+  Tally first, wide, repaired;
 };
 
 void measure(test::RandomCircuit circuit, std::mt19937_64& random, Tallies& tallies) {
@@ -56,7 +50,7 @@ void measure(test::RandomCircuit circuit, std::mt19937_64& random, Tallies& tall
   const Model model = compile_problem(problem, {.backend = Backend::vm});
   const Plan& plan = *model.state().plan;
   std::vector<double> values = problem.values().defaults();
-  const Survey region = survey(plan, values, 1, 1e9);
+
   const auto style = random() % 3;
   if (style > 0) change_values(circuit, random, style == 1 ? 1 : 0.33, style == 1 ? 0.3 : 6);
   Evaluator evaluator(model);
@@ -69,18 +63,15 @@ void measure(test::RandomCircuit circuit, std::mt19937_64& random, Tallies& tall
   std::vector<Complex> right, got(19);
   for (int k = 0; k < 19; ++k) {
     hertz.push_back(std::pow(10, 9.0 * (k + static_cast<double>(random() % 1000) / 1000) / 19));
-    right.push_back(circuit.solve({0, two_pi * hertz.back()}));
+    right.push_back(circuit.solve({0, angular(hertz.back())}));
   }
-  for (const passes::Guard guard : {passes::Guard::quick, passes::Guard::thorough}) {
-    Tally& tally = guard == passes::Guard::quick ? tallies.quick : tallies.thorough;
+  for (const passes::Guard guard : {plan.first_guard(), passes::Guard::wide}) {
+    Tally& tally = guard == passes::Guard::wide ? tallies.wide : tallies.first;
     Worker worker;
     worker.run(plan.executable({.guard = guard}),
                {.hertz = hertz, .results = got, .outputs = 1, .parameters = values}, 0,
                hertz.size(), 0);
     for (std::size_t k = 0; k < hertz.size(); ++k) {
-      const bool surveyed = region.reaches(values) && hertz[k] >= region.trusted_from &&
-                            hertz[k] <= region.trusted_to;
-      if (guard == passes::Guard::quick && !plan.is_star_mesh() && !surveyed) continue;
       ++tally.points;
       if (std::ranges::count(worker.doubted, k) > 0) {
         ++tally.doubted;
@@ -112,15 +103,14 @@ int main(int argc, char** argv) {
     }
   }
   fmt::print(
-      "| Circuits, and what is judged | Points | Doubted | Worst error, well posed | Worst error, "
-      "any | Wrong |\n"
-      "|---|---|---|---|---|---|\n");
+      "| Circuits, and what is judged | Points | Doubted | Worst error | Wrong |\n"
+      "|---|---|---|---|---|\n");
   std::size_t wrong = 0;
   for (const auto& [name, tallies] : {std::pair{"Passive", passive}, std::pair{"Active", active}}) {
-    tallies.quick.print(fmt::format("{}: quick guard, where it is used", name));
-    tallies.thorough.print(fmt::format("{}: thorough guard", name));
+    tallies.first.print(fmt::format("{}: the kernel in doubles", name));
+    tallies.wide.print(fmt::format("{}: the kernel in double-double", name));
     tallies.repaired.print(fmt::format("{}: a sweep, with repair", name));
-    wrong += tallies.quick.wrong + tallies.thorough.wrong + tallies.repaired.wrong;
+    wrong += tallies.first.wrong + tallies.wide.wrong + tallies.repaired.wrong;
   }
   return wrong == 0 ? 0 : 1;
 }

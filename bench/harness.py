@@ -30,12 +30,16 @@ def checked(words: tuple[Word, ...]) -> tuple[Word, ...]:
 
 
 def output_of(
-    *words: Word, timeout: float | None = None, given: str = "", folder: Path | None = None
+    *words: Word,
+    timeout: float | None = None,
+    given: str = "",
+    folder: Path | None = None,
+    statuses: tuple[int, ...] = (0,),
 ) -> str:
     done = subprocess.run(
         checked(words), input=given, cwd=folder, capture_output=True, text=True, timeout=timeout
     )
-    if done.returncode:
+    if done.returncode not in statuses:
         sys.exit(f"{' '.join(map(str, words))} failed:\n{done.stderr[-2000:]}")
     return done.stdout
 

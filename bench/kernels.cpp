@@ -97,16 +97,16 @@ int main(int argc, char** argv) {
   const std::vector<double> values = problem.values().defaults();
   const Job job{.hertz = hertz, .results = results, .outputs = 1, .parameters = values};
   Worker worker;
-  for (const passes::Guard guard : {passes::Guard::quick, passes::Guard::none}) {
+  for (const passes::Guard guard : {plan.first_guard(), passes::Guard::none}) {
     const auto executable = plan.executable({.guard = guard, .lower = plan.suits_jit({})});
-    contenders.push_back({guard == passes::Guard::quick ? "guarded_ns" : "unguarded_ns",
+    contenders.push_back({guard == passes::Guard::none ? "unguarded_ns" : "guarded_ns",
                           hertz.size(),
                           [&, executable] { worker.run(executable, job, 0, hertz.size(), 0); }});
   }
   race(contenders);
 
-  const ir::Counts counts =
-      ir::count_operations(passes::optimise(plan.program(), {.lower = true}).evaluate);
+  const ir::Counts counts = ir::count_operations(
+      passes::optimise(plan.program(), {.guard = plan.first_guard(), .lower = true}).evaluate);
   print("divisions", static_cast<double>(counts.divisions));
   print("multiplications", static_cast<double>(counts.multiplications));
   print("additions", static_cast<double>(counts.additions));

@@ -27,6 +27,7 @@ CIRCUITS = ["examples/bandpass.cir", "ladder 100", "mesh 5 20", "bus 4 12", "mes
 LARGE = ["ladder 10000", "ladder 100000", "cascade 5000", "mesh 100 100", "bus 8 500"]
 PEERS = ["CasADi", "SymEngine", "symjit"]
 PEER_SECONDS = 30
+ORDINARY_POINTS = 20_000
 MOST_PEER_OPERATIONS = 50_000
 
 
@@ -77,6 +78,25 @@ def speed(circuits: list[str], folder: Path) -> None:
         )
 
 
+def ordinary(folder: Path) -> None:
+    print_header("Circuit", "A point (ns)", "ngspice", "Repaired", "Error", "Doubted by C")
+    circuits = [*map(str, sorted(BENCH.glob("circuits/*.cir"))), "macromodel 4 30", "package 16 4"]
+    for circuit in circuits:
+        deck = deck_of(circuit, folder)
+        grid = spice.dense_grid(deck, ORDINARY_POINTS)
+        ours, theirs = spice.dense_seconds(deck, folder, grid)
+        checked = json.loads(output_of(JOMEGA, "sweep", deck, "--ac", grid, "--verify", "--json"))
+        code = json.loads(output_of(JOMEGA, "emit", "c", deck, "-o", folder / "m.c", "--json"))
+        print_row(
+            Path(circuit).stem,
+            f"{1e9 * ours / checked['points']:,.0f}",
+            f"{theirs / ours:.1f}×",
+            f"{checked['repaired'] / checked['points']:.0%}",
+            f"{checked['worst_error']:.0e}",
+            code["doubted"],
+        )
+
+
 def process(folder: Path) -> None:
     print_header("A whole process", "jomega sweep (ms)", "ngspice -b (ms)")
     for circuit in ("ladder 10", "ladder 100", "mesh 5 20"):
@@ -110,12 +130,14 @@ def main() -> None:
         folder = Path(name)
         parts: dict[str, Callable[[], object]] = {
             "speed": lambda: speed(options.circuit or CIRCUITS, folder),
+            "ordinary": lambda: ordinary(folder),
             "process": lambda: process(folder),
             "scale": lambda: scale(folder),
             "formulas": formulas,
             "emitted": lambda: print(output_of(sys.executable, BENCH / "emitted.py"), end=""),
             "embedding": lambda: print(output_of(sys.executable, BENCH / "embedding.py"), end=""),
             "accuracy": lambda: print(output_of(PROGRAMS / "bench_accuracy"), end=""),
+            "families": lambda: print(output_of(sys.executable, BENCH / "families.py"), end=""),
         }
         parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
         parser.add_argument("parts", nargs="*", help=f"default: all of {', '.join(parts)}")

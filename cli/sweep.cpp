@@ -11,7 +11,8 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-/// Past this, `--verify` calls a result wrong.
+/// Past the first, `--verify` warns. Past the second, it calls a result wrong.
+constexpr double promised_error = 1e-9;
 constexpr double tolerated_error = 1e-6;
 
 ResultFormat result_format(const Invocation& invocation) {
@@ -74,8 +75,10 @@ Status run_sweep(Invocation& invocation, const std::function<Model()>& compile,
   if (invocation.has("--verify") && report.failed < report.points) {
     const bool right = report.worst_error <= tolerated_error;
     say(fmt::format("{}: {}: the worst relative error is {:.2g}, in {} at {} Hz", invocation.deck(),
-                    right ? "verified" : "verification failed", report.worst_error,
-                    model.outputs()[report.worst_output], report.worst_hertz));
+                    !right                                ? "verification failed"
+                    : report.worst_error > promised_error ? "warning: over the bound of 1e-9"
+                                                          : "verified",
+                    report.worst_error, model.outputs()[report.worst_output], report.worst_hertz));
     json["worst_error"] = report.worst_error;
     json["worst_frequency"] = report.worst_hertz;
     if (!right) status = bad_input;

@@ -114,6 +114,29 @@ bool is_strange_unit(std::string_view word) {
          (small.ends_with("hz") || small.ends_with("hertz") || small.starts_with("db"));
 }
 
+/// Takes out each sign that negates, as in -Im(Z), Im(-Z) and "phase (-deg)", and counts them. A
+/// hyphen between words is none.
+int take_minuses(std::string& heading) {
+  int count = 0;
+  for (const std::string_view minus : {"-", "\u2212", "\u2013", "minus", "Minus"}) {
+    for (std::size_t at = 0; (at = heading.find(minus, at)) != std::string::npos; ++at) {
+      const std::size_t next = heading.find_first_not_of(" _", at + minus.size());
+      const bool leads = at == 0 || is_among(heading[at - 1], "([");
+      // "Ch1 -Im" is meant as a sign, and "Ch1 - Im" is not.
+      const bool is_glued = at > 0 && heading[at - 1] == ' ' && next == at + minus.size();
+      // "(-)" says that there is no unit, and v(-in) names a node.
+      const bool in_probe = at > 1 && is_among(heading[at - 2], "vViI") && heading[at - 1] == '(' &&
+                            (at == 2 || !is_letter(heading[at - 3]));
+      if (next == std::string::npos || !(leads || is_glued) || in_probe ||
+          is_among(heading[next], ")]0123456789"))
+        continue;
+      heading.erase(at, next - at);
+      ++count;
+    }
+  }
+  return count;
+}
+
 /// A name and a unit together, or `unclear` if they are at odds.
 Column combine(Quantity named, const Column& unit) {
   using enum Quantity;
@@ -159,6 +182,7 @@ Column column_from_heading(std::string_view heading) {
   using enum Quantity;
   if (heading == "#") return {skipped};
   std::string rest(heading);
+  const int minuses = take_minuses(rest);
   std::string output = take_output(rest);
   Quantity named = unknown;
   Column unit;
@@ -188,6 +212,16 @@ Column column_from_heading(std::string_view heading) {
         lower(rest).find("log") != std::string::npos))) {
     column = {unclear};
   }
+  if (minuses % 2 == 1 && column.quantity != unknown && column.quantity != skipped) {
+    // The phase and the level of -H are not minus those of H.
+    const bool is_part = column.quantity == real || column.quantity == imaginary;
+    const bool is_signed =
+        column.quantity == phase || column.quantity == angle || column.quantity == decibels;
+    const bool negates_output =
+        heading.find("(" + output) == std::string::npos && !output.empty() && rest[0] == heading[0];
+    column = is_part || (is_signed && !negates_output) ? Column{column.quantity, -column.scale}
+                                                       : Column{unclear};
+  }
   column.output = std::move(output);
   return column;
 }
@@ -215,6 +249,10 @@ Column column_from_word(std::string_view word) {
   std::string known;
   for (const Meaning& meaning : meanings) {
     if (same_name(word, meaning.word)) return {meaning.quantity, meaning.scale};
+    const bool has_sign =
+        meaning.quantity == real || meaning.quantity == imaginary || meaning.quantity == phase;
+    if (has_sign && word.starts_with('-') && same_name(word.substr(1), meaning.word))
+      return {meaning.quantity, -meaning.scale};
     known += fmt::format("{}{}", known.empty() ? "" : ", ", meaning.word);
   }
   throw UsageError(fmt::format("--columns: '{}' is not one of {}", word, known));

@@ -176,6 +176,12 @@ class TargetReader {
     }
     for (std::size_t k = 0; k < columns_.size(); ++k) {
       const Column given = column_from_word(format_.columns[k]);
+      if (columns_[k].scale < 0 && given.scale > 0 && given.quantity != skipped) {
+        warn(header_.line,
+             fmt::format(
+                 "{0} has a minus, and --columns has none; if it holds the negative, say -{1}",
+                 heading(k), format_.columns[k]));
+      }
       columns_[k] = {given.quantity, given.scale, columns_[k].output};
     }
   }
@@ -310,7 +316,7 @@ class TargetReader {
         ask_for_columns(heading(k) + " may be in degrees or in radians");
       }
       warn(header_.line, heading(k) + " has no unit, and is read as degrees");
-      column = {phase, std::numbers::pi / 180, column.output};
+      column = {phase, column.scale * std::numbers::pi / 180, column.output};
     }
     if (column.quantity != level && column.quantity != magnitude) return;
     for (const Row& row : data_) {

@@ -6,6 +6,27 @@
 
 namespace jomega::ir {
 
+namespace {
+
+bool is_exact_sum(double a, double b) { return (a + b) - a == b && (a + b) - b == a; }
+
+bool is_exact(Op op, double a, double b, double c, double result) {
+  if (op == Op::neg || is_exact_function(op) || !std::isfinite(result)) return true;
+  if (is_fused(op))
+    return std::fma(a, b, -a * b) == 0 &&
+           is_exact_sum(a * b, negates_product(op) == negates_addend(op) ? c : -c);
+  switch (op) {
+    case Op::add: return is_exact_sum(a, b);
+    case Op::sub: return is_exact_sum(a, -b);
+    case Op::mul: return std::fma(a, b, -result) == 0;
+    case Op::div: return std::isinf(b) || std::fma(result, b, -a) == 0;
+    case Op::sqrt: return std::fma(result, result, -a) == 0;
+    default: return arity(op) == 1 && a == (op == Op::log ? 1 : 0);
+  }
+}
+
+}  // namespace
+
 Value Builder::leaf(Op op, std::uint32_t first, std::uint32_t second) {
   program_.code.push_back({op, Type::real, section_, {first, second, 0}});
   return program_.size() - 1;
@@ -78,7 +99,10 @@ Value Builder::fold_constants(Op op, Value a, Value b, Value c) {
     if (!program_.is_constant(args[k])) return no_value;
     numbers[k] = program_[args[k]].number();
   }
-  return constant(apply_real(op, numbers[0], numbers[1], numbers[2]));
+  const auto [x, y, z] = numbers;
+  const double result = apply_real(op, x, y, z);
+  return folding_ == Folding::rounded || is_exact(op, x, y, z, result) ? constant(result)
+                                                                       : no_value;
 }
 
 Value Builder::fold_identity(Op op, Value a, Value b, Value c) {
@@ -107,6 +131,8 @@ Value Builder::fold_identity(Op op, Value a, Value b, Value c) {
     case Op::imag: return real ? constant(0.0) : first.op == Op::complex ? first.args[1] : no_value;
     case Op::conj: return real ? a : no_value;
     case Op::norm: return real ? mul(a, a) : no_value;
+    case Op::size: return real ? make(Op::abs, a) : no_value;
+    case Op::exact_mul_add: return is(a, 0) || is(b, 0) ? c : no_value;
     case Op::select: return first.op != Op::constant ? no_value : first.number() != 0 ? b : c;
     case Op::given_or:
       return first.op != Op::constant ? no_value : std::isnan(first.number()) ? b : a;

@@ -6,11 +6,16 @@
 
 namespace jomega::ir {
 
+/// Which operations on constants are done at once. One that rounds is out of a guard's sight from
+/// then on, and no wider arithmetic can get its digits back.
+enum class Folding : std::uint8_t { exact, rounded };
+
 /// Appends to a program. It folds operations on constants and identities such as x + 0, 1 x and
 /// real(a + j b), so a result may be a value that was there already.
 class Builder {
  public:
-  explicit Builder(Program& program) : program_(program) {}
+  explicit Builder(Program& program, Folding folding = Folding::exact)
+      : program_(program), folding_(folding) {}
 
   Program& program() const { return program_; }
   /// The section of the instructions from now on.
@@ -48,6 +53,7 @@ class Builder {
   Value fold_identity(Op op, Value a, Value b, Value c);
 
   Program& program_;
+  Folding folding_;
   std::uint16_t section_ = 0;
   Value zero_ = no_value;
   Value one_ = no_value;

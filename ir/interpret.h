@@ -6,9 +6,11 @@
 #include <cmath>
 #include <span>
 #include <stdexcept>
+#include <type_traits>
 #include <vector>
 
 #include "ir/program.h"
+#include "ir/wide.h"
 #include "support/complex.h"
 
 namespace jomega::ir {
@@ -28,6 +30,12 @@ Number apply_arithmetic(Op op, const Number& a, const Number& b, const Number& c
     case Op::neg_mul_sub: return -(a * b + c);
     default: throw std::logic_error("not an arithmetic operation");
   }
+}
+
+template <class Real>
+Real exact_mul_add(const Real& a, const Real& b, const Real& c) {
+  if constexpr (std::is_floating_point_v<Real>) return std::fma(a, b, c);
+  return a * b + c;
 }
 
 template <class Real>
@@ -51,6 +59,8 @@ Real apply_real(Op op, const Real& a, const Real& b, const Real& c) {
     case Op::less: return Real(a < b ? 1.0 : 0.0);
     case Op::select: return a == Real(0.0) ? c : b;
     case Op::given_or: return isnan(a) ? b : a;
+    case Op::size: return abs(a);
+    case Op::exact_mul_add: return exact_mul_add(a, b, c);
     default: return apply_arithmetic(op, a, b, c);
   }
 }
@@ -107,6 +117,15 @@ std::vector<ComplexOf<Real>> interpret(const Program& program, std::span<const R
       case Op::imag: result.re = a.im; break;
       case Op::conj: result = {a.re, -a.im}; break;
       case Op::norm: result.re = a.re * a.re + a.im * a.im; break;
+      case Op::size:
+        result.re = apply_real(op, a.re, a.re, a.re) + apply_real(op, a.im, a.im, a.im);
+        break;
+      case Op::wide_mul_add: {
+        const auto [high, low] =
+            wide_mul_add<Real>({a.re, a.im}, {b.re, b.im}, {c.re, c.im}, exact_mul_add<Real>);
+        result = {high, low};
+        break;
+      }
       default:
         if (instruction.type == Type::real) {
           result.re = apply_real(op, a.re, b.re, c.re);

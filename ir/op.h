@@ -14,6 +14,7 @@ enum class Op : std::uint8_t {
   constant, parameter, input, neg, add, sub, mul, div, mul_add, mul_sub, neg_mul_add, neg_mul_sub,
   complex, real, imag, conj, norm, sqrt, exp, log,
   sin, cos, sinh, tanh, floor, abs, atan2, pow, min, max, less, select, given_or,
+  size, exact_mul_add, wide_mul_add,
 };
 // clang-format on
 
@@ -23,6 +24,7 @@ enum class Family : std::uint8_t {
   conversion,  // between the types
   function,    // of its operand's type
   of_reals,    // a function of reals alone
+  internal,    // made by the passes for the backends, and in no file
 };
 
 struct OpFacts {
@@ -66,6 +68,9 @@ inline constexpr auto all_ops = std::to_array<OpFacts>({
     {Op::less, "less", 2, Family::of_reals},          // a < b ? 1 : 0
     {Op::select, "select", 3, Family::of_reals},      // a != 0 ? b : c
     {Op::given_or, "given_or", 2, Family::of_reals},  // a is NaN ? b : a, to override a formula
+    {Op::size, "size", 1, Family::internal},          // |re| + |im|
+    {Op::exact_mul_add, "exact_mul_add", 3, Family::internal},  // a b + c, rounded once
+    {Op::wide_mul_add, "wide_mul_add", 3, Family::internal},    // the same, of the pairs of wide.h
 });
 
 constexpr const OpFacts& facts_of(Op op) { return all_ops[static_cast<std::size_t>(op)]; }
@@ -77,8 +82,14 @@ constexpr std::string_view name_of(Op op) { return facts_of(op).name; }
 constexpr int arity(Op op) { return facts_of(op).arity; }
 constexpr bool is_arithmetic(Op op) { return facts_of(op).family == Family::arithmetic; }
 constexpr bool is_conversion(Op op) { return facts_of(op).family == Family::conversion; }
+constexpr bool is_internal(Op op) { return facts_of(op).family == Family::internal; }
 constexpr bool is_function(Op op) {
-  return arity(op) > 0 && !is_arithmetic(op) && !is_conversion(op);
+  return facts_of(op).family == Family::function || facts_of(op).family == Family::of_reals;
+}
+/// A function that only picks among numbers, or cuts one short, and so rounds nothing.
+constexpr bool is_exact_function(Op op) {
+  return op == Op::floor || op == Op::abs || op == Op::min || op == Op::max || op == Op::less ||
+         op == Op::select || op == Op::given_or;
 }
 /// Written as name(operands) in a listing.
 constexpr bool is_called(Op op) { return is_conversion(op) || is_function(op); }

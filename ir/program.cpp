@@ -56,7 +56,7 @@ Counts count_operations(const Program& program) {
 
 Type result_type(const Program& program, Op op, std::span<const Value> operands) {
   if (op == Op::complex) return Type::complex;
-  if (op == Op::real || op == Op::imag || op == Op::norm) return Type::real;
+  if (op == Op::real || op == Op::imag || op == Op::norm || op == Op::size) return Type::real;
   for (const Value operand : operands) {
     if (program.is_complex(operand)) return Type::complex;
   }

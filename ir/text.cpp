@@ -147,7 +147,8 @@ class Parser {
     if (word() != "=") refuse("'=' is due after a value");
     const std::string_view name = word();
     const auto* const facts = std::ranges::find(all_ops, name, &OpFacts::name);
-    if (facts == all_ops.end()) refuse(quote(name) + " is not an operation");
+    if (facts == all_ops.end() || is_internal(facts->op))
+      refuse(quote(name) + " is not an operation");
     Instruction result{facts->op, Type::real, section_};
     if (result.op == Op::constant) {
       const auto bits = std::bit_cast<std::uint64_t>(number<double>(word()));

@@ -47,6 +47,23 @@ bool contracts(const Task& task, const LuFactors& factors) {
   return total_size(factors.refine(task.values, right, x, task.transposed)) < 1e-2 * first;
 }
 
+/// Whether the residual's own roundings would unsettle x. They are the same at every step, so
+/// refinement can come to rest on them, as at the output of a balanced bridge.
+bool is_noisy(const Task& task, const LuFactors& factors, const PreciseVector& x) {
+  constexpr double rounding = 1e-31;
+  const LuFactors::Vector values = rounded(task.values);
+  LuFactors::Vector noise(task.matrix.size);
+  for (const auto& [rows, columns, value] : task.matrix.terms) {
+    const double flow =
+        jomega::size_of(values[value]) * size_of(across(x, task.transposed ? rows : columns));
+    for (const std::uint32_t k : task.transposed ? columns : rows) {
+      if (k < noise.size()) noise[k] += rounding * flow * (2 * arbitrary_share(k) - 1);
+    }
+  }
+  factors.substitute(noise, task.transposed);
+  return !is_settled(task, noise, x);
+}
+
 Solutions solve_by_refinement(const Task& task) {
   const LuFactors factors(task.matrix, rounded(task.values));
   if (!factors.exist() || !contracts(task, factors)) return std::nullopt;
@@ -60,6 +77,7 @@ Solutions solve_by_refinement(const Task& task) {
       if (step == most_refinements || (step > 1 && is_tiny)) return std::nullopt;
       calm = !is_tiny && is_settled(task, change, x) ? calm + 1 : 0;
     }
+    if (is_noisy(task, factors, x)) return std::nullopt;
   }
   return solutions;
 }

@@ -67,7 +67,7 @@ class Adjoints {
         if (active_[y]) add_product(y, d, b_.mul(v, b_.make(Op::log, b_.make(Op::abs, x))));
         return;
       default:
-        if (ir::arity(op) == 1 && ir::is_function(op)) add_product(x, d, slope(op, x, v));
+        if (ir::arity(op) == 1 && ir::is_function(op)) add_product(x, d, slope_of(b_, op, x, v));
     }
   }
 
@@ -86,30 +86,30 @@ class Adjoints {
     add_product(second, d, b_.make(Op::select, condition, zero, one()));
   }
 
-  /// The derivative of y = op(x).
-  Value slope(Op op, Value x, Value y) {
-    switch (op) {
-      case Op::sqrt: return b_.div(b_.constant(0.5), y);
-      case Op::exp: return y;
-      case Op::log: return b_.reciprocal(x);
-      case Op::sin: return b_.make(Op::cos, x);
-      case Op::cos: return b_.neg(b_.make(Op::sin, x));
-      case Op::sinh: return b_.make(Op::sqrt, b_.mul_add(y, y, one()));
-      case Op::tanh: return b_.make(Op::neg_mul_add, y, y, one());
-      case Op::abs: {
-        const Value negative = b_.make(Op::less, x, b_.constant(0.0)), minus = b_.constant(-1.0);
-        return b_.make(Op::select, negative, minus, one());
-      }
-      default: return b_.constant(0.0);
-    }
-  }
-
   ir::Builder& b_;
   const std::vector<bool>& active_;
   std::vector<Value> adjoint_;
 };
 
 }  // namespace
+
+Value slope_of(ir::Builder& builder, Op op, Value x, Value y) {
+  switch (op) {
+    case Op::sqrt: return builder.div(builder.constant(0.5), y);
+    case Op::exp: return y;
+    case Op::log: return builder.reciprocal(x);
+    case Op::sin: return builder.make(Op::cos, x);
+    case Op::cos: return builder.neg(builder.make(Op::sin, x));
+    case Op::sinh: return builder.make(Op::sqrt, builder.mul_add(y, y, builder.constant(1.0)));
+    case Op::tanh: return builder.make(Op::neg_mul_add, y, y, builder.constant(1.0));
+    case Op::abs: {
+      const Value negative = builder.make(Op::less, x, builder.constant(0.0)),
+                  minus = builder.constant(-1.0);
+      return builder.make(Op::select, negative, minus, builder.constant(1.0));
+    }
+    default: return builder.constant(0.0);
+  }
+}
 
 ir::Program make_analytic(ir::Program program) {
   const bool analytic = std::ranges::none_of(program.code, [](const ir::Instruction& instruction) {

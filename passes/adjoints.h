@@ -11,6 +11,9 @@ namespace jomega::passes {
 /// are.
 ir::Program make_analytic(ir::Program program);
 
+/// The derivative of y = op(x), for a function of one operand.
+ir::Value slope_of(ir::Builder& builder, ir::Op op, ir::Value x, ir::Value y);
+
 struct Seed {
   ir::Value value;
   ir::Value weight;

@@ -20,15 +20,15 @@ std::vector<bool> dependents(const ir::Program& program, std::span<const std::si
   return active;
 }
 
-/// By parameter. With `real_part`, it is taken at once, so that the other need not be kept.
+/// By parameter.
 std::vector<Value> gradient(ir::Builder& builder, std::span<const Seed> seeds,
-                            const std::vector<bool>& active, bool real_part) {
+                            const std::vector<bool>& active) {
   const ir::Program& program = builder.program();
   std::vector<Value> result(program.parameters.size(), builder.constant(0.0));
   propagate_adjoints(builder, seeds, active, [&](Value v, Value derivative) {
     if (program[v].op != ir::Op::parameter) return;
     Value& sum = result[program[v].index()];
-    sum = builder.add(sum, real_part ? builder.real(derivative) : derivative);
+    sum = builder.add(sum, derivative);
   });
   return result;
 }
@@ -47,7 +47,7 @@ ir::Program differentiate(const ir::Program& program, std::span<const std::size_
   ir::Builder builder(result);
   for (std::size_t k = 0; k < program.outputs.size(); ++k) {
     const std::array seed{Seed{result.outputs[k].value, builder.constant(1.0)}};
-    const std::vector<Value> derivatives = gradient(builder, seed, active, false);
+    const std::vector<Value> derivatives = gradient(builder, seed, active);
     for (const std::size_t parameter : parameters) {
       result.outputs.push_back(
           {"d " + program.outputs[k].name + " / d " + program.parameters[parameter].name,
@@ -67,7 +67,7 @@ ir::Program differentiate_weighted(const ir::Program& program,
     const Value re = builder.input(result.input_count++);
     seeds.push_back({output.value, builder.complex(re, builder.input(result.input_count++))});
   }
-  const std::vector<Value> derivatives = gradient(builder, seeds, active, true);
+  const std::vector<Value> derivatives = gradient(builder, seeds, active);
   for (const std::size_t parameter : parameters) {
     result.outputs.push_back(
         {"d / d " + program.parameters[parameter].name, derivatives[parameter]});

@@ -11,8 +11,8 @@ std::vector<std::size_t> all_parameters(const ir::Program& program);
 /// output after another. It costs one reverse sweep for each output, however many parameters.
 ir::Program differentiate(const ir::Program& program, std::span<const std::size_t> parameters);
 
-/// Appends two inputs for each output, the parts of its weight; and a real output for each of
-/// these parameters: the derivative of the sum of Re(weight * output). It costs one reverse sweep.
+/// Appends two inputs for each output, the parts of its weight; and an output for each of these
+/// parameters: the derivative of the sum of weight * output. It costs one reverse sweep.
 ir::Program differentiate_weighted(const ir::Program& program,
                                    std::span<const std::size_t> parameters);
 

@@ -1,13 +1,18 @@
-// Both guards add up shares, each scaled so that 1 is the most that can be trusted, and NaN spoils
-// the sum. So a kernel carries one real number beside its results, and has no branch.
+// Rounding moves a value v by up to u |v|, and so a result H by u |v dH/dv|, to first order. One
+// reverse sweep gives every dH/dv. Only sums and functions are weighed: what a product loses is a
+// like share of each term that it becomes part of, and counts there.
 
 #include "passes/guard.h"
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <limits>
+#include <utility>
 
 #include "passes/adjoints.h"
+#include "passes/quick_guard.h"
+#include "passes/sums.h"
+#include "support/hash.h"
 
 namespace jomega::passes {
 namespace {
@@ -15,280 +20,269 @@ namespace {
 using ir::Op;
 using ir::Value;
 
-/// How far a sum may fall below its terms. Under the thorough guard this only ensures that a
-/// divisor has some digits left, without which the reverse sweep would itself be wrong.
-constexpr double quick_cancellation = 3e4;
-constexpr double thorough_cancellation = 1e12;
-/// How far the roundings, summed in squares, may be magnified: to 3e-11 of a response.
-constexpr double most_magnification = 3e5;
-/// Beyond this or its reciprocal, a divisor's square may have left the range of doubles; and below
-/// the other, a response's terms may have been flushed to 0.
-constexpr double largest_square = 1e290;
-constexpr double smallest_response = 1e-290;
-
-/// What a check adds to the doubt when it fails outright: anything over 1.
-constexpr double failed = 2;
+constexpr double double_unit = 0x1p-53;
+constexpr double wide_unit = 0x1p-102;
+/// The roundings are added in squares, as if they were unrelated, and may come to this share of a
+/// result. Like sections round alike, though: even if all add up, they must stay below the second.
+constexpr double likely_error = 3e-11;
+constexpr double worst_error = 4e-10;
+/// The reverse sweep is right only while each divisor has some digits left: this many units.
+constexpr double least_digits = 1e4;
 /// The golden angle, in radians: its multiples never come close to each other.
 constexpr double unrelated_turn = 2.4;
+constexpr double least_normal = std::numeric_limits<double>::min();
+/// The careful guard's derivatives are over sizes down to that, and are scaled so as not to
+/// overflow.
+constexpr double careful_scale = 0x1p-130;
+constexpr double millionth = 1e-6;
 
-using ir::is_sum;
+bool rounds(Op op) { return ir::is_function(op) && !ir::is_exact_function(op); }
 
-/// A sum kept apart by rate, so that the part that does not depend on s can be hoisted.
-class Total {
- public:
-  void add_product(ir::Builder& builder, Value a, Value b, bool per_point) {
-    Value& sum = sums_[per_point];
-    sum = sum == ir::no_value ? builder.mul(a, b) : builder.mul_add(a, b, sum);
-  }
-  void add(ir::Builder& builder, Value a, bool per_point) {
-    add_product(builder, a, builder.constant(1.0), per_point);
-  }
-  Value value(ir::Builder& builder) {
-    add(builder, builder.constant(0.0), false);
-    add(builder, sums_[0], true);
-    return sums_[1];
-  }
-
- private:
-  std::array<Value, 2> sums_{ir::no_value, ir::no_value};
-};
-
-/// Within a factor of two of |z|, and safe over the whole range of doubles.
-Value magnitude(ir::Builder& builder, Value z) {
-  const Value re = builder.make(Op::abs, builder.real(z));
-  return builder.add(re, builder.make(Op::abs, builder.imag(z)));
-}
-
-/// Checks the sums whose relative error passes undiluted into what follows: divisors, and the
-/// factors of a response. Such a sum has lost log10(terms / sum) digits. Squares stand for sizes
-/// where a division needs the square and its reciprocal anyway.
-class CancellationGuard {
- public:
-  CancellationGuard(const ir::Program& program, std::size_t responses, double cancellation)
-      : program_(program),
-        limit_(cancellation * cancellation),
-        rates_(ir::rates(program)),
-        uses_(ir::use_counts(program)),
-        is_divisor_(program.size()),
-        is_factor_(program.size()) {
-    for (Value v = 0; v < program.size(); ++v) {
-      if (program[v].op == Op::div) is_divisor_[program[v].args[1]] = true;
-    }
-    is_inverted_ = is_divisor_;
-    for (std::size_t k = 0; k < responses; ++k) is_factor_[program.outputs[k].value] = true;
-    for (Value v = program.size(); v-- > 0;) {
-      const Op op = program[v].op;
-      if (op != Op::mul && op != Op::div && op != Op::neg) continue;
-      const auto factors = program[v].operands().first(op == Op::mul ? 2 : 1);
-      for (const Value factor : factors) {
-        if (is_factor_[v]) is_factor_[factor] = true;
-        if (!is_divisor_[v] || op == Op::div) continue;
-        is_divisor_[factor] = true;
-        // hoist_divisions inverts s C as s and C, each alone.
-        if (op == Op::neg || program[factor].op == Op::complex) {
-          is_inverted_[factor] = is_inverted_[factor] || is_inverted_[v];
-          is_inverted_[v] = false;
-        }
-      }
-    }
-  }
-
-  /// `copied` is v in the builder's program, and `moved` has the values before it.
-  void check(ir::Builder& builder, Value v, std::span<const Value> moved, Value copied) {
-    const bool per_point = rates_[v] == ir::Rate::per_point;
-    const bool cancels = is_sum(program_[v].op),
-               is_squared = is_inverted_[v] && program_.is_complex(v);
-    if (is_squared || (is_divisor_[v] && cancels)) {
-      const Value square = builder.make(Op::norm, copied);
-      if (is_squared) squares_.add(builder, square, per_point);
-      // With this among its terms, a square that is near underflow looks cancelled.
-      if (floor_ == ir::no_value) floor_ = builder.constant(limit_ / largest_square);
-      Total terms;
-      terms.add(builder, floor_, false);
-      std::vector<std::pair<Value, bool>> norms;
-      for (const Value term : cancels ? witnesses(v) : std::vector<Value>()) {
-        norms.emplace_back(builder.make(Op::norm, moved[term]),
-                           rates_[term] == ir::Rate::per_point);
-      }
-      for (const auto& [norm, varies] : norms) terms.add(builder, norm, varies);
-      if (is_inverted_[v]) {
-        ratios_.add_product(builder, terms.value(builder), builder.reciprocal(square), per_point);
-      } else {
-        compare(builder, terms.value(builder), square, limit_, per_point);
-      }
-    } else if (is_factor_[v] && cancels) {
-      Total terms;
-      for (const Value term : witnesses(v))
-        terms.add(builder, magnitude(builder, moved[term]), rates_[term] == ir::Rate::per_point);
-      compare(builder, terms.value(builder), magnitude(builder, copied), std::sqrt(limit_),
-              per_point);
-    }
-  }
-
-  Value doubt(ir::Builder& builder) {
-    const Value range = builder.mul(squares_.value(builder), builder.constant(1 / largest_square));
-    const Value scale = builder.constant(1 / limit_);
-    return builder.mul_add(ratios_.value(builder), scale, range);
-  }
-
- private:
-  /// Doubts terms beyond `ratio` times a size, without a division: one would outlast all the rest.
-  void compare(ir::Builder& builder, Value terms, Value size, double ratio, bool per_point) {
-    const Value exceeds = builder.make(Op::less, builder.mul(size, builder.constant(ratio)), terms);
-    ratios_.add_product(builder, exceeds, builder.constant(failed * limit_), per_point);
-  }
-
-  /// Values of which one at least is large if the sum cancels: an operand of each of its additions.
-  std::vector<Value> witnesses(Value sum) const {
-    std::vector<Value> found, open{sum};
-    while (!open.empty()) {
-      const ir::Instruction& step = program_[open.back()];
-      open.pop_back();
-      const auto terms = ir::is_fused(step.op) ? step.operands().last(1) : step.operands();
-      // The cheapest to weigh is one that can be hoisted, and then one that is no partial sum.
-      found.push_back(*std::ranges::min_element(
-          terms, {}, [&](Value term) { return std::pair(rates_[term], uses_[term] == 1); }));
-      for (const Value term : terms) {
-        if (is_sum(program_[term].op) && uses_[term] == 1) open.push_back(term);
-      }
-    }
-    return found;
-  }
-
-  const ir::Program& program_;
-  /// The square of the cancellation that is allowed.
-  double limit_;
-  Value floor_ = ir::no_value;
-  std::vector<ir::Rate> rates_;
-  std::vector<std::uint32_t> uses_;
-  /// Divisors and their factors; and the divisors alone, whose reciprocals are there to be used.
-  std::vector<bool> is_divisor_;
-  std::vector<bool> is_inverted_;
-  /// A response is a product of these, and has only as many digits as each.
-  std::vector<bool> is_factor_;
-  /// Of |terms / sum|^2 over the checks, and of the divisors' squares, which must stay in range.
-  Total ratios_;
-  Total squares_;
-};
-
-bool is_smooth_function(Op op) {
-  return ir::is_function(op) && ir::arity(op) == 1 && op != Op::floor && op != Op::abs;
-}
-
-/// The values whose roundings can be magnified. A stamp, which only multiplies and divides the
-/// inputs, is not one: its rounding is like one of the inputs', and counts where it enters a sum.
-std::vector<bool> find_rounded(const ir::Program& program) {
-  std::vector<bool> rounded(program.size());
+/// Appends the program's outputs again, for values that have each moved by up to a millionth.
+std::vector<Value> append_moved_copy(ir::Builder& builder, const ir::Program& program) {
+  std::vector<Value> moved, outputs;
+  moved.reserve(program.size());
   for (Value v = 0; v < program.size(); ++v) {
     const Op op = program[v].op;
-    bool is_rounded = is_sum(op) || (ir::is_function(op) && op != Op::given_or);
-    for (const Value operand : program[v].operands()) is_rounded |= rounded[operand];
-    rounded[v] = is_rounded;
-    // The sine of a large angle, for one, magnifies even a stamp's rounding.
-    if (is_smooth_function(op) && ir::arity(program[program[v].args[0]].op) > 0)
-      rounded[program[v].args[0]] = true;
-  }
-  return rounded;
-}
-
-/// Appends the sum over all operations of |d response / d value * value / response|^2.
-///
-/// Rounding moves a value v by up to u |v|, and so the response by u |v dH/dv|, to first order. One
-/// reverse sweep gives every dH/dv. Roundings are unrelated, so they add in squares. `visit` sees
-/// each of the program's values once.
-template <class Visit>
-Value weigh_roundings(ir::Program& program, std::size_t responses, Visit visit) {
-  const std::vector<std::uint32_t> uses = ir::use_counts(program);
-  const std::vector<bool> rounded = find_rounded(program);
-  // A factor that is used once has the same relative effect as its product.
-  std::vector<bool> is_weighed_later(program.size());
-  for (const ir::Instruction& instruction : program.code) {
-    if (instruction.op != Op::mul && instruction.op != Op::div && instruction.op != Op::neg)
+    moved.push_back(builder.copy(program[v], moved));
+    if ((ir::arity(op) > 0 && op != Op::given_or) || program.is_constant(v, 1) ||
+        program.is_constant(v, -1))
       continue;
-    for (const Value factor : instruction.operands()) is_weighed_later[factor] = uses[factor] == 1;
+    moved[v] =
+        builder.mul(moved[v], builder.constant(1 + millionth * (2 * arbitrary_share(v) - 1)));
   }
-  program.code.reserve(5 * std::size_t{program.size()});
-  ir::Builder builder(program);
-  std::vector<Seed> seeds;
-  for (std::size_t k = 0; k < responses; ++k) {
-    // One sweep serves all responses. Unrelated phases keep their errors from hiding each other.
-    const Value response = program.outputs[k].value;
-    const Value phase = builder.constant(std::polar(1.0, unrelated_turn * static_cast<double>(k)));
-    if (rounded[response])
-      seeds.push_back(
-          {response, builder.mul(builder.reciprocal(magnitude(builder, response)), phase)});
+  outputs.reserve(program.outputs.size());
+  for (const ir::Output& output : program.outputs) outputs.push_back(moved[output.value]);
+  return outputs;
+}
+
+class Weigher {
+ public:
+  Weigher(const ir::Program& source, Guard guard, const Judged& judged)
+      : source_(source),
+        judged_(judged),
+        is_careful_(guard != Guard::thorough),
+        is_wide_(guard == Guard::wide),
+        unit_(is_wide_ ? wide_unit : double_unit),
+        measure_(is_careful_ ? Op::size : Op::norm),
+        divisors_(source, 1 / (least_digits * unit_)) {}
+
+  Guarded run() {
+    copy_and_measure();
+    Guarded guarded;
+    for (const ir::Output& output : program_.outputs) guarded.results.push_back(output.value);
+    const std::vector<bool> active = find_active();
+    program_.code.reserve(3 * std::size_t{program_.size()});
+    const std::vector<Seed> seeds = make_seeds(active);
+    const Value error = weigh(seeds, active);
+    Value doubt = b_.add(error, divisors_.doubt(b_));
+    doubt = b_.mul_add(failures_.value(b_), b_.constant(failed_check), doubt);
+    program_.outputs.push_back({"doubt", doubt});
+    guarded.program = std::move(program_);
+    return guarded;
   }
-  for (Value v = 0; v < rounded.size(); ++v) {
-    if (!rounded[v]) visit(builder, v);
+
+ private:
+  /// The forward sweep, in which each sum gets the size of what was rounded in it.
+  void copy_and_measure() {
+    Sums sums(source_, measure_);
+    Total lost;
+    program_ = ir::rewrite(source_, [&](ir::Builder& b, Value v, std::span<const Value> moved) {
+      const Op op = source_[v].op;
+      if (ir::is_sum(op)) sums.follow(b, v, moved);
+      const Value first_new = b.program().size(), copied = b.copy(source_[v], moved);
+      if (divisors_.is_checked(v)) check_divisor(b, sums, v, copied);
+      if (copied < first_new || !sums.is_whole(v)) return copied;
+      const Value own = sums.measure(b, v, copied);
+      Total all = sums.terms(v);
+      all.add(b, own, sums.varies(v));
+      const Value rounded = all.value(b);
+      rounded_.resize(b.program().size(), ir::no_value);
+      rounded_[copied] = rounded;
+      ++sum_count_;
+      if (is_careful_)
+        lost.add(b, b.make(Op::less, own, b.mul(rounded, b.constant(least_digits * unit_))),
+                 sums.varies(v));
+      return copied;
+    });
+    lost_sums_ = lost.value(b_);
+    rounded_.resize(program_.size(), ir::no_value);
   }
-  Value total = builder.constant(0.0);
-  propagate_adjoints(builder, seeds, rounded, [&](Value v, Value derivative) {
-    const auto weigh = [&](Value size) {
-      total = builder.add(total, builder.make(Op::norm, builder.mul(derivative, size)));
-    };
-    const ir::Instruction instruction = program[v];
-    visit(builder, v);
-    if (!is_weighed_later[v]) weigh(v);
-    const auto [a, b, c] = instruction.args;
-    // Where a sum cancels its two terms are alike, and one stands for both. A fused product is
-    // rounded without being a value; and stamps alone would otherwise not be weighed at all.
-    if (ir::is_fused(instruction.op)) {
-      if (rounded[c] ? uses[c] > 1 : !rounded[a] && !rounded[b]) weigh(c);
-    } else if (is_sum(instruction.op) && !rounded[a] && !rounded[b]) {
-      weigh(a);
+
+  void check_divisor(ir::Builder& b, Sums& sums, Value v, Value copied) {
+    Total squares = sums.terms(v);
+    if (is_careful_) {
+      const Value terms = std::exchange(squares, {}).value(b);
+      squares.add_product(b, terms, terms, sums.varies(v));
     }
-  });
-  return builder.mul(total, builder.constant(1 / (most_magnification * most_magnification)));
-}
+    divisors_.check(b, v, is_careful_ ? b.make(Op::norm, copied) : sums.measure(b, v, copied),
+                    squares, sums.varies(v));
+  }
 
-/// Each check follows its value at once, so that no value lives longer for it.
-ir::Program guard_quickly(const ir::Program& program, std::size_t responses) {
-  CancellationGuard cancellation(program, responses, quick_cancellation);
-  ir::Program result =
-      ir::rewrite(program, [&](ir::Builder& builder, Value v, std::span<const Value> moved) {
-        const Value copied = builder.copy(program[v], moved);
-        cancellation.check(builder, v, moved, copied);
-        return copied;
-      });
-  ir::Builder builder(result);
-  result.outputs.push_back({"doubt", cancellation.doubt(builder)});
-  return result;
-}
+  /// What the reverse sweep must reach: all that is weighed, and all that is computed from that.
+  /// Near underflow a product loses digits too, so the careful guard takes every operation.
+  std::vector<bool> find_active() {
+    is_argument_.resize(program_.size());
+    for (const ir::Instruction& instruction : program_.code) {
+      // The sine of a large angle, for one, magnifies a product's rounding.
+      if (!rounds(instruction.op)) continue;
+      for (const Value operand : instruction.operands())
+        is_argument_[operand] = ir::arity(program_[operand].op) > 0;
+    }
+    std::vector<bool> active(program_.size());
+    for (Value v = 0; v < program_.size(); ++v) {
+      const Op op = program_[v].op;
+      bool is_active = rounded_[v] != ir::no_value || rounds(op) || is_argument_[v] ||
+                       (is_careful_ && ir::is_arithmetic(op));
+      for (const Value operand : program_[v].operands()) is_active |= active[operand];
+      active[v] = is_active;
+    }
+    return active;
+  }
 
-/// The reverse sweep keeps every value anyway, and each check is made as it passes.
-ir::Program guard_thoroughly(ir::Program program, std::size_t responses) {
-  program = make_analytic(std::move(program));
-  CancellationGuard cancellation(program, 0, thorough_cancellation);
-  std::vector<Value> same(program.size());
-  std::iota(same.begin(), same.end(), 0U);
-  const Value rounding = weigh_roundings(program, responses, [&](ir::Builder& builder, Value v) {
-    cancellation.check(builder, v, same, v);
-  });
-  ir::Builder builder(program);
-  program.outputs.push_back({"doubt", builder.add(rounding, cancellation.doubt(builder))});
-  return program;
-}
+  double tolerance() const {
+    return std::min(likely_error, worst_error / std::sqrt(sum_count_ + 1));
+  }
+
+  /// The size that a response's error is judged against. It also sets a negligible one to 0.
+  Value judge_response(ir::Output& output, Value moved_response) {
+    const Value z = output.value, size = magnitude(b_, z);
+    // Its derivatives, which are over this size, must not underflow.
+    failures_.add(b_, b_.make(Op::less, b_.constant(1 / smallest_ordinary_response), size), true);
+    if (!is_careful_) {
+      failures_.add(b_, b_.make(Op::less, size, b_.constant(smallest_ordinary_response)), true);
+      return size;
+    }
+    const Value zero = b_.constant(0.0), tiny = b_.constant(least_normal / 2);
+    // Many notches at one frequency leave as little, but with digits that are worth having.
+    const Value share = b_.make(Op::select, lost_sums_, b_.constant(negligible_share / 2), zero);
+    const Value negligible = is_wide_ ? b_.mul(magnitude(b_, moved_response), share) : zero;
+    const Value bound = b_.make(Op::max, negligible, tiny),
+                is_zero = b_.make(Op::less, size, bound);
+    // The product of two sums that have cancelled to 0 is 0, and no derivative shows the loss.
+    const Value underflows = b_.mul(is_zero, b_.make(Op::less, negligible, tiny));
+    failures_.add_product(b_, underflows, lost_sums_, true);
+    const Value re = b_.make(Op::select, is_zero, zero, b_.real(z));
+    output.value = b_.complex(re, b_.make(Op::select, is_zero, zero, b_.imag(z)));
+    return b_.make(Op::select, is_zero, b_.mul(bound, b_.constant(1 / tolerance())), size);
+  }
+
+  /// 1 / |p| for each parameter that there are derivatives by; 0 where p is.
+  std::vector<Value> inverse_parameters() {
+    std::vector<Value> values(program_.parameters.size(), ir::no_value), inverses;
+    for (Value v = 0; v < is_argument_.size(); ++v) {
+      const Value named = program_[v].op == Op::given_or ? program_[v].args[0] : v;
+      if (program_[named].op == Op::parameter) values[program_[named].index()] = v;
+    }
+    for (const std::size_t k : judged_.wrt) {
+      const Value zero = b_.constant(0.0),
+                  size = values[k] == ir::no_value ? zero : b_.make(Op::abs, values[k]);
+      inverses.push_back(
+          b_.make(Op::select, b_.make(Op::less, zero, size), b_.reciprocal(size), zero));
+    }
+    return inverses;
+  }
+
+  /// One sweep serves all results, each over its own size. Unrelated phases keep their errors from
+  /// hiding each other.
+  std::vector<Seed> make_seeds(const std::vector<bool>& active) {
+    std::vector<Seed> seeds;
+    const auto seed = [&](Value result, Value size) {
+      if (!active[result]) return;
+      const Value phase =
+          b_.constant(std::polar(1.0, unrelated_turn * static_cast<double>(seeds.size())));
+      seeds.push_back(
+          {result, b_.mul(b_.div(b_.constant(is_careful_ ? careful_scale : 1), size), phase)});
+    };
+    std::vector<Value> moved(judged_.responses), sizes;
+    if (is_wide_) moved = append_moved_copy(b_, source_);
+    for (std::size_t k = 0; k < judged_.responses; ++k) {
+      const Value response = program_.outputs[k].value;
+      const bool is_nothing = program_.is_constant(response, 0);
+      sizes.push_back(is_nothing ? response : judge_response(program_.outputs[k], moved[k]));
+      seed(response, sizes.back());
+    }
+    if (judged_.derivatives == Derivatives::weighted) sizes = {weighted_size(sizes)};
+    const std::vector<Value> inverses = inverse_parameters();
+    for (std::size_t k = 0; judged_.responses + k < program_.outputs.size(); ++k) {
+      const Value slope = program_.outputs[judged_.responses + k].value;
+      const Value size = b_.mul_add(sizes[k / inverses.size()], inverses[k % inverses.size()],
+                                    magnitude(b_, slope));
+      seed(slope,
+           b_.add(size, b_.constant(is_careful_ ? least_normal : smallest_ordinary_response)));
+    }
+    return seeds;
+  }
+
+  /// The weights are the last inputs.
+  Value weighted_size(std::span<const Value> sizes) {
+    Value sum = b_.constant(0.0);
+    for (std::uint32_t input = program_.input_count - 2 * sizes.size(); const Value size : sizes) {
+      for (int part = 0; part < 2; ++part)
+        sum = b_.mul_add(b_.make(Op::abs, b_.input(input++)), size, sum);
+    }
+    return sum;
+  }
+
+  /// What is rounded in a value, in the measure; or no_value.
+  Value rounded_in(Value v) {
+    const Op op = program_[v].op;
+    // `widen` takes a function's value from the doubles' own, but for a root.
+    const bool is_narrow = is_wide_ && !judged_.has_wide_functions && rounds(op) && op != Op::sqrt;
+    if (is_narrow) return b_.mul(b_.make(measure_, v), b_.constant(double_unit / wide_unit));
+    if (rounded_[v] != ir::no_value) return rounded_[v];
+    return rounds(op) || is_argument_[v] ? b_.make(measure_, v) : ir::no_value;
+  }
+
+  /// The square of the error, over that of the tolerance.
+  Value weigh(std::span<const Seed> seeds, const std::vector<bool>& active) {
+    Value squares = b_.constant(0.0), gains = squares;
+    propagate_adjoints(b_, seeds, active, [&](Value v, Value derivative) {
+      const Value rounded = rounded_in(v);
+      if (!is_careful_) {
+        if (rounded != ir::no_value)
+          squares = b_.mul_add(b_.make(Op::norm, derivative), rounded, squares);
+        return;
+      }
+      const Value gain = b_.make(Op::size, derivative);
+      gains = b_.add(gain, gains);
+      if (rounded == ir::no_value) return;
+      const Value error = b_.mul(gain, rounded);
+      squares = b_.mul_add(error, error, squares);
+    });
+    const double scale = 1 / (tolerance() * (is_careful_ ? careful_scale : 1));
+    // Below the normal doubles, any operation can be off by the least of the others.
+    const Value underflow =
+        b_.mul(gains, b_.constant(scale * std::numeric_limits<double>::denorm_min()));
+    return b_.mul_add(squares, b_.constant(std::pow(scale * unit_, 2)), underflow);
+  }
+
+  const ir::Program& source_;
+  const Judged& judged_;
+  const bool is_careful_;
+  const bool is_wide_;
+  const double unit_;
+  const Op measure_;
+  DivisorChecks divisors_;
+  ir::Program program_;
+  ir::Builder b_{program_};
+  /// These two are by the values of the forward sweep. For a whole sum, the measure of its terms
+  /// and of itself; and whether a computed value is a function's operand.
+  std::vector<Value> rounded_;
+  std::vector<bool> is_argument_;
+  double sum_count_ = 0;
+  /// How many sums have no digits left. Only the careful guard counts them.
+  Value lost_sums_ = ir::no_value;
+  Total failures_;
+};
 
 }  // namespace
 
-ir::Program add_guard(ir::Program program, std::size_t responses, Guard guard) {
-  if (guard == Guard::none) {
-    program.outputs.push_back({"doubt", ir::Builder(program).constant(0.0)});
-    return program;
-  }
-  ir::Program result = guard == Guard::quick ? guard_quickly(program, responses)
-                                             : guard_thoroughly(std::move(program), responses);
-  ir::Builder builder(result);
-  Value doubt = result.outputs.back().value;
-  for (std::size_t k = 0; k < responses; ++k) {
-    if (result.is_constant(result.outputs[k].value, 0)) continue;
-    const Value size = magnitude(builder, result.outputs[k].value);
-    const Value vanished = builder.make(Op::less, size, builder.constant(smallest_response));
-    doubt = builder.mul_add(vanished, builder.constant(failed), doubt);
-    doubt = builder.mul_add(size, builder.constant(1 / largest_square), doubt);
-  }
-  result.outputs.back().value = doubt;
-  return result;
+Guarded add_guard(ir::Program program, Guard guard, const Judged& judged) {
+  if (guard == Guard::quick) return {guard_quickly(program, judged)};
+  if (guard != Guard::none) return Weigher(make_analytic(std::move(program)), guard, judged).run();
+  program.outputs.push_back({"doubt", ir::Builder(program).constant(0.0)});
+  return {std::move(program)};
 }
 
 }  // namespace jomega::passes

@@ -12,7 +12,8 @@ Stages hoist_invariants(const ir::Program& program) {
   Stages stages{ir::same_signature(program),
                 {{}, {}, program.input_count, program.outputs, program.sections}};
   stages.evaluate.code.reserve(program.size());
-  ir::Builder before(stages.prepare), during(stages.evaluate);
+  // The guard is in place by now, and its own constants fold with those that it judges.
+  ir::Builder before(stages.prepare, ir::Folding::rounded), during(stages.evaluate);
   std::vector<Value> prepared(program.size(), ir::no_value), moved(program.size(), ir::no_value);
   const auto pass_real = [&](Value value) {
     if (stages.prepare.is_constant(value)) return during.constant(stages.prepare[value].number());
@@ -39,6 +40,14 @@ Stages hoist_invariants(const ir::Program& program) {
     fetch(output.value);
     output.value = moved[output.value];
   }
+  return stages;
+}
+
+Stages hoist_nothing(const ir::Program& program) {
+  Stages stages{ir::same_signature(program), program};
+  ir::Builder builder(stages.prepare);
+  for (std::uint32_t k = 0; k < program.parameters.size(); ++k)
+    stages.prepare.outputs.push_back({{}, builder.parameter(k)});
   return stages;
 }
 

@@ -14,6 +14,9 @@ struct Stages {
 /// Moves all that does not depend on the inputs out of the sweep.
 Stages hoist_invariants(const ir::Program& program);
 
+/// Stages of which the first only passes the parameters on.
+Stages hoist_nothing(const ir::Program& program);
+
 /// The two as one program again.
 ir::Program join_stages(const Stages& stages);
 

@@ -2,6 +2,7 @@
 
 #include "ir/builder.h"
 #include "ir/interpret.h"
+#include "ir/wide.h"
 
 namespace jomega::passes {
 namespace {
@@ -33,6 +34,31 @@ Value add_norm(ir::Builder& builder, Value sum, Parts z) {
   return builder.add(first, builder.mul(z[1], z[1]));
 }
 
+/// A value with the operators of a number.
+struct Written {
+  ir::Builder* builder;
+  Value value;
+
+  Written with(Op op, Written b, Written c = {}) const {
+    return {builder, builder->make(op, value, b.value, c.value)};
+  }
+  Written operator-() const { return with(Op::neg, {}); }
+  Written operator+(Written b) const { return with(Op::add, b); }
+  Written operator-(Written b) const { return with(Op::sub, b); }
+  Written operator*(Written b) const { return with(Op::mul, b); }
+};
+
+/// Its product has several readers, so fuse_multiply_add leaves it alone.
+Parts lower_wide(ir::Builder& builder, Parts a, Parts b, Parts c) {
+  const auto pair = [&](Parts x) {
+    return std::array<Written, 2>{{{&builder, x[0]}, {&builder, x[1]}}};
+  };
+  const auto [high, low] = ir::wide_mul_add(
+      pair(a), pair(b), pair(c),
+      [](Written x, Written y, Written z) { return x.with(Op::exact_mul_add, y, z); });
+  return {high.value, low.value};
+}
+
 Parts lower(ir::Builder& builder, const ir::Instruction& instruction, Parts a, Parts b, Parts c) {
   const Value zero = builder.constant(0.0);
   const Op op = instruction.op;
@@ -56,6 +82,11 @@ Parts lower(ir::Builder& builder, const ir::Instruction& instruction, Parts a, P
     case Op::imag: return {a[1], zero};
     case Op::conj: return {a[0], builder.neg(a[1])};
     case Op::norm: return {add_norm(builder, zero, a), zero};
+    case Op::size: {
+      const Value re = builder.make(Op::abs, a[0]);
+      return {builder.add(re, builder.make(Op::abs, a[1])), zero};
+    }
+    case Op::wide_mul_add: return lower_wide(builder, a, b, c);
     default: break;
   }
   if (instruction.type == ir::Type::complex) return lower_function(builder, op, a);

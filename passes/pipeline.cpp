@@ -14,6 +14,7 @@
 #include "passes/schedule.h"
 #include "passes/share_subexpressions.h"
 #include "passes/specialise.h"
+#include "passes/widen.h"
 #include "support/fail.h"
 
 namespace jomega::passes {
@@ -32,6 +33,12 @@ void make_outputs_complex(ir::Program& program, std::size_t count) {
   }
 }
 
+void keep_real_parts(ir::Program& program, std::size_t first) {
+  ir::Builder builder(program);
+  for (ir::Output& output : std::span(program.outputs).subspan(first))
+    output.value = builder.real(output.value);
+}
+
 }  // namespace
 
 Stages optimise(const ir::Program& source, const Recipe& recipe, const Observer& observe) {
@@ -43,11 +50,12 @@ Stages optimise(const ir::Program& source, const Recipe& recipe, const Observer&
     observe(pass, program);
   };
   const std::size_t responses = source.outputs.size();
-  const bool is_huge = source.size() > huge;
+  const bool is_huge = source.size() > huge, is_wide = recipe.guard == Guard::wide;
   if (!is_huge) {
     keep("remove_dead_code", source);
     keep("fold_constants", fold_constants(program));
-    keep("share_subexpressions", share_subexpressions(program));
+    // The wide guard moves each value on its own, which two equal constants would no longer be.
+    if (!is_wide) keep("share_subexpressions", share_subexpressions(program));
   }
   keep("schedule", schedule(is_huge ? source : program));
   if (recipe.derivatives == Derivatives::jacobian)
@@ -57,18 +65,26 @@ Stages optimise(const ir::Program& source, const Recipe& recipe, const Observer&
   const std::size_t complex_outputs =
       recipe.derivatives == Derivatives::jacobian ? program.outputs.size() : responses;
   if (!recipe.varied.empty()) keep("vary_parameters", vary_parameters(program, recipe.varied));
-  keep("add_guard", add_guard(std::exchange(program, {}), responses, recipe.guard));
+  if (is_wide && recipe.on_axis) keep("restrict_to_axis", restrict_to_axis(program));
+  Guarded guarded = add_guard(std::exchange(program, {}), recipe.guard,
+                              {responses, recipe.derivatives, recipe.wrt, recipe.on_axis});
+  if (recipe.derivatives == Derivatives::weighted) keep_real_parts(guarded.program, responses);
+  if (is_wide) {
+    keep("widen", remove_dead_code(widen(guarded.program, guarded.results)));
+  } else {
+    keep("add_guard", std::move(guarded.program));
+  }
   if (std::ranges::any_of(program.code, [](const ir::Instruction& instruction) {
         return ir::is_function(instruction.op) && instruction.type == ir::Type::complex;
       })) {
     keep("lower_complex_functions", lower_complex_functions(program));
   }
   keep("hoist_divisions", hoist_divisions(program));
-  if (recipe.on_axis && !is_huge) keep("restrict_to_axis", restrict_to_axis(program));
+  if (recipe.on_axis && !is_huge && !is_wide) keep("restrict_to_axis", restrict_to_axis(program));
   if (recipe.lower) keep("lower_complex", lower_complex(program));
   if (!is_huge) program = remove_dead_code(share_subexpressions(program));
 
-  Stages stages = hoist_invariants(program);
+  Stages stages = recipe.hoist ? hoist_invariants(program) : hoist_nothing(program);
   if (observe) observe("hoist_invariants", join_stages(stages));
   if (recipe.lower) {
     stages.evaluate = remove_dead_code(fuse_multiply_add(stages.evaluate));

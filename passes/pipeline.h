@@ -7,9 +7,6 @@
 
 namespace jomega::passes {
 
-/// What a kernel computes beside the responses.
-enum class Derivatives : std::uint8_t { none, jacobian, weighted };
-
 struct Recipe {
   Guard guard = Guard::quick;
   /// s is always j w.
@@ -21,6 +18,8 @@ struct Recipe {
   std::vector<std::size_t> wrt;
   /// Parameters that become inputs, after those that the kernel has anyway.
   std::vector<std::size_t> varied;
+  /// Without this, `prepare` only passes the parameters on: for a kernel that is seldom run.
+  bool hoist = true;
 
   bool operator==(const Recipe&) const = default;
 };

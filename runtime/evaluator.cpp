@@ -1,5 +1,5 @@
-// A call's way through the defences: the kernels, then new pivots if they doubt too much, then the
-// precise solver for what is left.
+// A call's way through the defences: the kernels in doubles, new pivots if those doubt too much,
+// the kernel in double-double, and the pivoting solver for what is left.
 
 #include <algorithm>
 #include <cmath>
@@ -18,12 +18,16 @@ namespace jomega {
 
 using passes::Derivatives;
 
+/// In points of the double-double kernel: what the pivoting solver takes for one, and what pays for
+/// an analysis and its trial four times over.
+constexpr double pivoting_effort = 50;
+constexpr double effort_for_a_way = 2500;
+
 struct Evaluator::State {
   State(const Model& source, int threads)
       : keeper(source),
         model(source.state()),
-        outlook{model.backend, threads, source.frequencies().size(), model.lowest_hertz,
-                model.highest_hertz},
+        outlook{model.backend, threads, source.frequencies().size()},
         dispatcher(model.plan, outlook),
         defaults(model.problem.values().defaults()),
         values(defaults) {
@@ -76,34 +80,39 @@ struct Evaluator::State {
     check_free_symbols(job);
     std::span<const std::size_t> doubted = dispatcher.run(job, stamp);
     if (doubted.empty()) return {};
-    repairs_since_plan += doubted.size();
-    if (repairs_since_plan >= worth_new_pivots && 8 * doubted.size() >= job.point_count() &&
-        !model.problem.sequence) {
-      choose_new_pivots(job, doubted);
+    if (8 * doubted.size() >= job.point_count() && choose_new_pivots(job, doubted))
       doubted = dispatcher.run(job, stamp);
-    }
-    Report report = solve_precisely(job, doubted);
-    report.repaired = doubted.size() - report.failed;
+    const std::size_t count = doubted.size();
+    doubted = dispatcher.mend(job, stamp);
+    effort += static_cast<double>(count) + pivoting_effort * static_cast<double>(doubted.size());
+    Report report = doubted.empty() ? Report() : solve_precisely(job, doubted);
+    report.repaired = count - report.failed;
     return report;
   }
 
   /// Takes pivots for the values and frequencies at hand, if they leave less than half the doubt.
-  void choose_new_pivots(const Job& job, std::span<const std::size_t> doubted) {
+  /// Where a response cancels by design no pivots help, so the search gets only a share of the
+  /// effort that mending has taken, or is about to.
+  bool choose_new_pivots(const Job& job, std::span<const std::size_t> doubted) {
     constexpr std::size_t samples = 64;
+    const double share =
+        static_cast<double>(doubted.size()) / static_cast<double>(job.point_count());
+    const double expected = std::max(effort + static_cast<double>(doubted.size()),
+                                     share * static_cast<double>(outlook.points));
+    if (model.problem.sequence || expected < next_search) return false;
+    next_search = 8 * expected;
     AnalysisOptions options = model.analysis;
     options.parameters = values;
     job.vary(doubted[0], options.parameters);
     options.band.clear();
     for (std::size_t k = 0; k < samples; ++k)
       options.band.push_back(job.frequency(evenly_placed(k, samples, job.frequency_count())));
-    const std::size_t half = (samples * doubted.size() / job.point_count() + 1) / 2;
-    const auto best = find_other_pivots(model, options, options.band, half);
-    repairs_since_plan = 0;
-    if (best) {
-      dispatcher = Dispatcher(best, outlook);
-    } else {
-      worth_new_pivots *= 8;
-    }
+    const auto half = static_cast<std::size_t>(std::ceil(samples * share / 2));
+    const auto ways = 1 + static_cast<std::size_t>(expected / effort_for_a_way);
+    const auto best = find_other_pivots(model, options, options.band, half, ways);
+    if (!best) return false;
+    dispatcher = Dispatcher(best, outlook);
+    return true;
   }
 
   bool solve_point(const Job& job, std::size_t point, std::span<double> gradient) const {
@@ -165,9 +174,9 @@ struct Evaluator::State {
   bool has_free_symbols = false;
   std::vector<double> scratch;
   std::vector<std::size_t> every_parameter;
-  /// An analysis costs about as much as this many repairs. It grows when new pivots do not help.
-  std::size_t worth_new_pivots = 64;
-  std::size_t repairs_since_plan = 0;
+  /// Mending so far, in points of the double-double kernel; and what it must come to for a search.
+  double effort = 0;
+  double next_search = effort_for_a_way;
 };
 
 Evaluator::Evaluator(const Model& model, int threads)

@@ -1,6 +1,6 @@
 #include "frontend/circuit/band.h"
-#include "runtime/kernels/worker.h"
 #include "runtime/model_state.h"
+#include "support/complex.h"
 #include "support/fail.h"
 #include "support/names.h"
 
@@ -17,13 +17,8 @@ Model::State::State(Problem source, const Options& options)
   // Pivots are chosen at four of these. The others serve to tell a lone point at 0 Hz from a band.
   constexpr std::size_t band_samples = 64;
   const Frequencies& sweep = problem.circuit.sweep;
-  for (const double signed_hertz : sample_band(sweep, band_samples)) {
-    const double hertz = std::abs(signed_hertz);
-    analysis.band.emplace_back(0, two_pi * hertz);
-    if (hertz > 0) lowest_hertz = std::min(lowest_hertz, hertz);
-    highest_hertz = std::max(highest_hertz, hertz);
-  }
-  if (sweep.size() > 1 && sweep[1] > 0) lowest_hertz = std::min(lowest_hertz, sweep[1]);
+  for (const double hertz : sample_band(sweep, band_samples))
+    analysis.band.emplace_back(0, angular(std::abs(hertz)));
   // Where LLVM is going to run, a few more milliseconds for a better order are well spent.
   constexpr std::size_t long_sweep = 1 << 16;
   constexpr double steps_of_search = 5e4;
@@ -37,7 +32,7 @@ Model::State::State(Problem source, const Options& options)
 
 std::shared_ptr<const Plan> Model::State::make_plan(const AnalysisOptions& options) const {
   Analysis result = analyse(problem.circuit, problem.responses, options);
-  return std::make_shared<Plan>(std::move(result.sequence.program), result.star_mesh);
+  return std::make_shared<Plan>(std::move(result.sequence.program), result.is_damped_mesh);
 }
 
 const repair::PreciseSolver& Model::State::precise_solver() const {

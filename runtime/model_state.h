@@ -21,10 +21,6 @@ struct Model::State {
   std::shared_ptr<const Plan> plan;
   std::vector<Parameter> parameters;
   std::vector<std::string> outputs;
-  /// The least and the greatest frequency above 0 Hz in the sweep; the wrong way round if none.
-  double lowest_hertz = HUGE_VAL;
-  double highest_hertz = 0;
-
   std::shared_ptr<const Plan> make_plan(const AnalysisOptions& options) const;
   const repair::PreciseSolver& precise_solver() const;
   std::size_t index_of(std::string_view parameter) const;

@@ -1,31 +1,50 @@
 #include "runtime/other_pivots.h"
 
-#include "runtime/kernels/worker.h"
+#include <array>
+#include <tuple>
+#include "runtime/kernels/dispatcher.h"
 
 namespace jomega {
 
-std::vector<std::size_t> doubted_points(const Plan& plan, std::span<const double> parameters,
+std::vector<std::size_t> doubted_points(const std::shared_ptr<const Plan>& plan,
+                                        std::span<const double> parameters,
                                         std::span<const std::complex<double>> s) {
-  const std::size_t outputs = plan.program().outputs.size();
+  const std::size_t outputs = plan->program().outputs.size();
   std::vector<Job::Complex> results(s.size() * outputs);
-  Worker worker;
-  worker.run(plan.executable({.guard = plan.guard_for_all(), .on_axis = false}),
-             {.s = s, .results = results, .outputs = outputs, .parameters = parameters}, 0,
-             s.size(), 0);
-  return worker.doubted;
+  Dispatcher dispatcher(plan, {Backend::vm});
+  const Job job{.s = s, .results = results, .outputs = outputs, .parameters = parameters};
+  const auto doubted = dispatcher.run(job, 0);
+  return {doubted.begin(), doubted.end()};
 }
 
 std::shared_ptr<const Plan> find_other_pivots(const Model::State& model, AnalysisOptions options,
                                               std::span<const std::complex<double>> s,
-                                              std::size_t to_beat) {
-  // Four orders at each of the three thresholds for a pivot. A large circuit can afford only one.
-  const std::uint64_t ways = model.plan->suits_jit({}) ? 12 : 1;
+                                              std::size_t to_beat, std::size_t most_ways) {
+  // The stable form has four orders at each of its three thresholds for a pivot. The compact form
+  // comes second, since a circuit that does not suit the rules of the other often has no doubt in
+  // it.
+  constexpr std::array<std::pair<Form, int>, 14> ways{{{Form::stable, 0},
+                                                       {Form::compact, 1},
+                                                       {Form::stable, 1},
+                                                       {Form::stable, 2},
+                                                       {Form::stable, 3},
+                                                       {Form::stable, 4},
+                                                       {Form::stable, 5},
+                                                       {Form::compact, 3},
+                                                       {Form::stable, 6},
+                                                       {Form::stable, 7},
+                                                       {Form::stable, 8},
+                                                       {Form::stable, 9},
+                                                       {Form::stable, 10},
+                                                       {Form::stable, 11}}};
+  constexpr std::size_t ways_if_large = 2;
+  most_ways = std::min(most_ways, model.plan->suits_jit({}) ? ways.size() : ways_if_large);
   if (options.parameters.empty()) options.parameters = model.problem.values().defaults();
-  options.form = Form::stable;
   std::shared_ptr<const Plan> best;
-  for (options.variant = 0; options.variant < ways && to_beat > 0; ++options.variant) {
+  for (std::size_t k = 0; k < most_ways && to_beat > 0; ++k) {
+    std::tie(options.form, options.variant) = ways[k];
     const auto plan = model.make_plan(options);
-    const std::size_t count = doubted_points(*plan, options.parameters, s).size();
+    const std::size_t count = doubted_points(plan, options.parameters, s).size();
     if (count >= to_beat) continue;
     to_beat = count;
     best = plan;

@@ -9,10 +9,11 @@ namespace jomega {
 /// or more.
 std::shared_ptr<const Plan> find_other_pivots(const Model::State& model, AnalysisOptions options,
                                               std::span<const std::complex<double>> s,
-                                              std::size_t to_beat);
+                                              std::size_t to_beat, std::size_t most_ways);
 
 /// The places among `s` that a plan's guard doubts at these values.
-std::vector<std::size_t> doubted_points(const Plan& plan, std::span<const double> parameters,
+std::vector<std::size_t> doubted_points(const std::shared_ptr<const Plan>& plan,
+                                        std::span<const double> parameters,
                                         std::span<const std::complex<double>> s);
 
 }  // namespace jomega

@@ -8,6 +8,12 @@ namespace jomega {
 
 constexpr double two_pi = 2 * std::numbers::pi;
 
+/// 2 pi less the double above.
+constexpr double two_pi_rest = 2.4492935982947064e-16;
+
+/// The double nearest to 2 pi times the frequency. At a null, its last digit decides the response.
+inline double angular(double hertz) { return std::fma(two_pi, hertz, two_pi_rest * hertz); }
+
 /// Within a factor of two of |z|, and far quicker.
 inline double size_of(std::complex<double> z) { return std::abs(z.real()) + std::abs(z.imag()); }
 inline bool is_nan(std::complex<double> z) { return std::isnan(z.real()) || std::isnan(z.imag()); }

@@ -45,9 +45,9 @@ void check(const EmitOptions& what) {
     throw UsageError(fmt::format("C cannot include a file named '{}'", printable(file)));
 }
 
-/// What the JIT compiles for a sweep, with a guard that needs no survey.
+/// What the JIT compiles for a sweep.
 passes::Recipe recipe_for(const Plan& plan, const EmitOptions& what) {
-  passes::Recipe recipe{.guard = plan.guard_for_all(), .lower = true};
+  passes::Recipe recipe{.guard = plan.first_guard(), .lower = true};
   if (what.gradient) {
     recipe.derivatives = passes::Derivatives::jacobian;
     recipe.wrt = passes::all_parameters(plan.program());

@@ -1,5 +1,5 @@
-// Generated code cannot repair a point or choose new pivots, so both what it checks and the order
-// of its pivots are settled here.
+// Generated code can mend a point in double-double, but cannot choose new pivots, so those are
+// settled here.
 
 #include "analyses/emit/source.h"
 
@@ -13,7 +13,7 @@
 #include "frontend/circuit/band.h"
 #include "jomega/text.h"
 #include "passes/differentiate.h"
-#include "runtime/kernels/survey.h"
+#include "runtime/kernels/worker.h"
 #include "runtime/other_pivots.h"
 #include "support/complex.h"
 #include "support/fail.h"
@@ -31,6 +31,9 @@ using passes::Guard;
 constexpr std::size_t most_in_sweep = 16'000;
 constexpr std::size_t most_elsewhere = 6'000;
 
+/// A kernel in double-double is a table, of about two megabytes of text at this size.
+constexpr double most_wide_operations = 5e5;
+
 /// For a deck with no sweep of its own.
 constexpr double usual_lowest_hertz = 1;
 constexpr double usual_highest_hertz = 1e10;
@@ -38,49 +41,57 @@ constexpr double usual_highest_hertz = 1e10;
 std::vector<std::complex<double>> on_axis(std::span<const double> hertz) {
   std::vector<std::complex<double>> s;
   s.reserve(hertz.size());
-  for (const double f : hertz) s.emplace_back(0, two_pi * f);
+  for (const double f : hertz) s.emplace_back(0, angular(f));
   return s;
 }
 
 /// The model's own order of pivots, unless another is doubted at fewer of these points.
 std::shared_ptr<const Plan> least_doubted_plan(const Model::State& model,
                                                std::span<const double> hertz) {
-  const Plan& own = *model.plan;
-  if (model.problem.sequence || model.analysis.form != Form::stable || !own.suits_jit({}))
-    return model.plan;
+  constexpr std::size_t every_way = 100;
+  if (model.problem.sequence || model.analysis.form != Form::stable) return model.plan;
   const std::vector<std::complex<double>> s = on_axis(hertz);
-  const auto other = find_other_pivots(model, model.analysis, s,
-                                       doubted_points(own, own.program().defaults(), s).size());
+  const std::size_t doubted =
+      doubted_points(model.plan, model.plan->program().defaults(), s).size();
+  const auto other = find_other_pivots(model, model.analysis, s, doubted, every_way);
   return other ? other : model.plan;
+}
+
+bool can_mend(const Plan& plan, passes::Recipe recipe) {
+  recipe.guard = Guard::wide;
+  return plan.operations(recipe) <= most_wide_operations;
+}
+
+/// The points that the generated sweep doubts.
+std::vector<std::size_t> doubted_by_code(const Plan& plan, std::span<const double> hertz) {
+  const std::vector<double> values = plan.program().defaults();
+  const std::size_t outputs = plan.program().outputs.size();
+  std::vector<Job::Complex> results(hertz.size() * outputs);
+  Job job{.hertz = hertz, .results = results, .outputs = outputs, .parameters = values};
+  Worker first, second;
+  first.run(plan.executable({.guard = plan.first_guard()}), job, 0, hertz.size(), 0);
+  if (first.doubted.empty() || !can_mend(plan, {})) return first.doubted;
+  job.chosen = first.doubted;
+  second.run(plan.executable({.guard = Guard::wide}), job, 0, job.chosen.size(), 0);
+  return second.doubted;
 }
 
 void try_sweep(const Model::State& model, const Plan& plan, const Options& options,
                Emitted& result) {
   // About a second's work, and no more memory than a few megabytes for each output.
-  const double affordable = 2e9 / (plan.operations({.guard = plan.guard_for_all()}) + 1);
+  const double affordable = 2e9 / (plan.operations({.guard = plan.first_guard()}) + 1);
   const Frequencies& sweep = model.problem.circuit.sweep;
   const std::vector<double> hertz =
       sample_band(sweep, static_cast<std::size_t>(std::clamp(affordable, 64.0, 1e5)));
-  const std::vector<std::size_t> doubted =
-      doubted_points(plan, plan.program().defaults(), on_axis(hertz));
+  const std::vector<std::size_t> doubted = doubted_by_code(plan, hertz);
   result.points = hertz.size();
   result.doubted = doubted.size();
   if (doubted.empty() || !options.warn) return;
   options.warn(fmt::format(
       "{}: the generated code doubts {} of {} points {} the sweep, first at {}; `jomega sweep` can "
-      "repair such points, and generated code can only flag them",
+      "solve such points with pivoting, and generated code can only flag them",
       model.problem.circuit.describe({}), doubted.size(), hertz.size(),
       hertz.size() < sweep.size() ? "sampled from" : "of", with_prefix(hertz[doubted[0]], "Hz")));
-}
-
-/// Where the quick guard is enough for a circuit that is no star-mesh, if anywhere.
-std::optional<SourceModel::Region> surveyed_region(const Model::State& model, const Plan& plan) {
-  const bool has_band = model.lowest_hertz <= model.highest_hertz;
-  const Survey found =
-      survey(plan, plan.program().defaults(), has_band ? model.lowest_hertz : usual_lowest_hertz,
-             has_band ? model.highest_hertz : usual_highest_hertz);
-  if (found.trusted_to < 0) return std::nullopt;
-  return {{Survey::reach, found.trusted_from, found.trusted_to}};
 }
 
 bool is_straight(CodeLayout layout, double instructions, std::size_t most) {
@@ -113,22 +124,24 @@ void add_programs(SourceModel& source, const Model::State& model, const Plan& pl
     firsts.push_back(std::move(kernel.stages.prepare));
     kernels.push_back(&place.program);
   };
-  const auto add = [&](SourceProgram& place, const passes::Recipe& recipe, std::size_t most) {
+  const auto add = [&](SourceProgram& place, std::optional<SourceProgram>& wide,
+                       passes::Recipe recipe, std::size_t most) {
     keep(place, make_kernel(plan, recipe, what.layout, most));
+    if (!can_mend(plan, recipe)) return;
+    recipe.guard = Guard::wide;
+    recipe.hoist = false;
+    keep(wide.emplace(), {passes::optimise(plan.program(), recipe), true});
   };
-  const Guard guard = plan.guard_for_all();
-  if (source.region || plan.is_star_mesh()) {
-    Kernel axis = make_kernel(plan, {.guard = Guard::quick}, what.layout, most_in_sweep);
-    // A table keeps its complex steps, and gains too little from s = j w alone to be written twice.
-    if (source.region || !axis.as_table) keep(source.axis.emplace(), std::move(axis));
-  }
-  add(source.general, {.guard = guard, .on_axis = false},
-      source.axis ? most_elsewhere : most_in_sweep);
+  const Guard guard = plan.first_guard();
+  // A table keeps its complex steps, and gains too little from s = j w alone to be written twice.
+  Kernel axis = make_kernel(plan, {.guard = guard}, what.layout, most_in_sweep);
+  if (!axis.as_table) keep(source.axis.emplace(), std::move(axis));
+  add(source.general, source.wide, {.guard = guard, .on_axis = false}, most_elsewhere);
   if (what.gradient) {
     const std::vector<std::size_t> all = passes::all_parameters(plan.program());
-    add(source.jacobian.emplace(),
+    add(source.jacobian.emplace(), source.wide_jacobian,
         {.guard = guard, .derivatives = Derivatives::jacobian, .wrt = all}, most_elsewhere);
-    add(source.gradient.emplace(),
+    add(source.gradient.emplace(), source.wide_gradient,
         {.guard = guard, .derivatives = Derivatives::weighted, .wrt = all}, most_elsewhere);
   }
   link_stages(source, model.problem.values(), plan.program(), firsts, kernels);
@@ -171,7 +184,6 @@ Emitted emit_source(const Model::State& model, const EmitOptions& what, const Op
         Frequencies::grid(fmt::format("dec 10 {} {}", usual_lowest_hertz, usual_highest_hertz));
     plan = least_doubted_plan(model, sample_band(sweep.empty() ? usual : sweep, 1000));
     if (!sweep.empty()) try_sweep(model, *plan, options, result);
-    if (!plan->is_star_mesh()) source.region = surveyed_region(model, *plan);
   }
   add_programs(source, model, *plan, what);
   if (what.language == Language::fortran) {

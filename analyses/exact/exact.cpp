@@ -8,6 +8,8 @@
 #include "frontend/algebra/cancel.h"
 #include "frontend/algebra/in_context.h"
 #include "frontend/algebra/print.h"
+#include "frontend/circuit/band.h"
+#include "frontend/circuit/responses.h"
 #include "frontend/ddd/expansion.h"
 #include "support/names.h"
 
@@ -35,19 +37,25 @@ void require_plain(const algebra::Symbols& symbols, Symbol symbol) {
 /// Everything that is said about one response in symbols.
 class Describer {
  public:
-  Describer(const Problem& problem, const algebra::ResponseMatrix& system, const ExactOptions& how)
-      : problem_(problem), system_(system), how_(how), symbols_(system.values) {}
+  Describer(const Problem& problem, const algebra::ResponseMatrix& system, const ExactOptions& how,
+            const Warn& warn)
+      : problem_(problem),
+        system_(system),
+        how_(how),
+        warn_(warn),
+        symbols_(system.values, how.sensitivities) {}
 
   void describe(const ddd::Determinants& determinants, const ddd::Construction& construction,
                 ExactResponse& response) const {
     const ddd::Expansion expansion(problem_.circuit, system_, symbols_, determinants, construction,
                                    how_.max_terms);
     const std::optional<Fraction>& formula = expansion.formula();
-    if (formula) response.formula = {text_.fraction(*formula), latex_.fraction(*formula)};
+    const int digits = formula ? digits_for(*formula, response.output) : algebra::usual_digits;
+    if (formula) response.formula = expression(*formula, digits);
     const std::vector<Symbol> wrt = chosen_symbols();
     for (const Symbol symbol : wrt) {
       response.sensitivities.push_back({symbols_[symbol].name});
-      if (formula) response.sensitivities.back().formula = sensitivity(*formula, symbol);
+      if (formula) response.sensitivities.back().formula = sensitivity(*formula, symbol, digits);
     }
     const std::size_t count = how_.dominant > 0 ? how_.dominant
                               : how_.error > 0  ? std::max<std::size_t>(how_.max_terms, 1)
@@ -73,6 +81,35 @@ class Describer {
   }
 
  private:
+  Expression expression(const Fraction& formula, int digits) const {
+    return {algebra::Printer(symbols_, algebra::Notation::sympy, digits).fraction(formula),
+            algebra::Printer(symbols_, algebra::Notation::latex, digits).fraction(formula)};
+  }
+
+  int digits_for(const algebra::Polynomial& in_s) const {
+    constexpr std::size_t samples = 200;
+    return algebra::digits_needed(in_s, sample_band(problem_.circuit.sweep, samples));
+  }
+
+  int digits_for(const Fraction& formula, const std::string& output) const {
+    int digits = algebra::usual_digits;
+    for (const auto* part : {&formula.numerator, &formula.denominator}) {
+      const auto is_long = [](const auto& term) {
+        return algebra::decimal(term.second) !=
+               algebra::decimal(term.second, 2 * algebra::usual_digits);
+      };
+      if (std::ranges::any_of(part->terms(), is_long) && symbols_.has_values(*part))
+        digits = std::max(digits, digits_for(symbols_.substitute(*part)));
+    }
+    if (digits > algebra::usual_digits && warn_) {
+      warn_(
+          fmt::format("{}: the terms of {} cancel, so its numbers have {} digits. Evaluate it with "
+                      "as many, or use `poles` or `soe`, whose forms suit doubles",
+                      problem_.circuit.describe({}), output, digits));
+    }
+    return digits;
+  }
+
   /// The parameters that the patterns name, among those that the stamps hold.
   std::vector<Symbol> chosen_symbols() const {
     if (how_.sensitivities.empty()) return {};
@@ -106,23 +143,28 @@ class Describer {
   }
 
   /// The terms of N that hold the symbol, over N, less the same of D.
-  Expression sensitivity(const Fraction& formula, Symbol symbol) const {
+  Expression sensitivity(const Fraction& formula, Symbol symbol, int digits) const {
     Expression sum;
     for (const auto* part : {&formula.numerator, &formula.denominator}) {
       const algebra::Polynomial slope = symbols_.log_derivative(*part, symbol);
       if (slope.is_zero()) continue;
-      const Fraction share =
-          algebra::lowest_terms({part == &formula.numerator ? slope : -slope, *part});
-      algebra::append_summand(sum.text, text_.fraction(share));
-      algebra::append_summand(sum.latex, latex_.fraction(share));
+      const Expression share = expression(
+          algebra::lowest_terms({part == &formula.numerator ? slope : -slope, *part}), digits);
+      algebra::append_summand(sum.text, share.text);
+      algebra::append_summand(sum.latex, share.latex);
     }
     return sum.text.empty() ? Expression{"0", "0"} : sum;
   }
 
   std::vector<Coefficient> describe(const std::vector<ddd::Coefficient>& coefficients) const {
+    algebra::Polynomial whole;
+    for (const ddd::Coefficient& coefficient : coefficients)
+      whole.add(coefficient.value, {},
+                algebra::Polynomial::power(algebra::s_symbol, coefficient.power));
+    const int digits = digits_for(whole);
     std::vector<Coefficient> list;
     for (const auto& [power, value, dominant, sensitivities] : coefficients) {
-      list.push_back({power, algebra::decimal(value), {}, dominant.error, sensitivities});
+      list.push_back({power, algebra::decimal(value, digits), {}, dominant.error, sensitivities});
       for (const auto& [product, share] : dominant.terms) {
         list.back().dominant.push_back({{text_.term(product.factor, product.monomial),
                                          latex_.term(product.factor, product.monomial)},
@@ -135,6 +177,7 @@ class Describer {
   const Problem& problem_;
   const algebra::ResponseMatrix& system_;
   const ExactOptions& how_;
+  const Warn& warn_;
   const algebra::Symbols symbols_;
   const algebra::Printer text_{symbols_, algebra::Notation::sympy};
   const algebra::Printer latex_{symbols_, algebra::Notation::latex};
@@ -177,7 +220,7 @@ ExactResult exact(const std::string& path, const Options& options, const ExactOp
       ExactResponse& answer = result.responses.emplace_back(
           ExactResponse{response.name, measure(determinants, Side::numerator),
                         measure(determinants, Side::denominator)});
-      const Describer describer(problem, system, how);
+      const Describer describer(problem, system, how, options.warn);
       result.renamed = describer.renamed();
       describer.describe(determinants, construction, answer);
     };

@@ -29,22 +29,27 @@ constexpr double poor_residual = 0.1;
 /// Many values that make up for one another can creep on for ever, long after the target is met.
 constexpr double negligible_error = 1e-6;
 
-/// Random, and wider as the number rises: from 20% to a factor of 4 either way.
-std::vector<double> scattered_start(const LeastSquares& problem, int number) {
+/// Random, and wider as the number rises: from 20% to a factor of 4 either way. A coupling's
+/// leakage is seldom known even to a decade.
+std::vector<double> scattered_start(const LeastSquares& problem, std::span<const Unknown> unknowns,
+                                    int number, const Minimum* centre) {
+  constexpr double wider_for_couplings = 8;
   std::mt19937_64 random(number);
-  const double reach = 0.2 * std::pow(2.0, 0.4 * ((number - 1) / 2 % 8));
+  const double usual = 0.2 * std::pow(2.0, 0.4 * ((number - 1) / 2 % 8));
   std::vector<double> x(problem.lower.size());
   for (std::size_t k = 0; k < x.size(); ++k) {
-    const double least = std::max(-reach, problem.lower[k]);
-    const double most = std::min(reach, problem.upper[k]);
+    const double reach = unknowns[k].is_coupling && !centre ? wider_for_couplings * usual : usual;
+    const double middle = centre ? centre->x[k] : 0;
+    const double least = std::max(middle - reach, problem.lower[k]);
+    const double most = std::min(middle + reach, problem.upper[k]);
     x[k] = least + (most - least) * std::ldexp(static_cast<double>(random()), -64);
   }
   return x;
 }
 
 /// Where each descent ended.
-std::vector<Minimum> search(Objective& objective, bool has_phase, const FitOptions& how,
-                            const Model& model, const Options& options) {
+std::vector<Minimum> search(Objective& objective, std::span<const Unknown> varied, bool has_phase,
+                            const FitOptions& how, const Model& model, const Options& options) {
   const LeastSquares whole = objective.problem(has_phase), magnitudes = objective.problem(false);
   const auto unknowns = static_cast<double>(whole.lower.size());
   const double effort = static_cast<double>(whole.rows) *
@@ -61,8 +66,16 @@ std::vector<Minimum> search(Objective& objective, bool has_phase, const FitOptio
       };
       return problem;
     };
-    std::vector<double> x =
-        number == 0 ? std::vector<double>(whole.lower.size()) : scattered_start(whole, number);
+    // A sharp notch leaves a false minimum between every two frequencies. So if the best is still
+    // poor
+    // half way, the other starts are made around it.
+    const auto best = std::ranges::min_element(minima, {}, &Minimum::norm);
+    const bool hops =
+        2 * number > starts &&
+        best->norm > poor_residual * std::sqrt(static_cast<double>(objective.points()));
+    std::vector<double> x = number == 0
+                                ? std::vector<double>(whole.lower.size())
+                                : scattered_start(whole, varied, number, hops ? &*best : nullptr);
     // A phase that is half a turn out pulls the wrong way, so every other start leaves it for
     // later.
     if (has_phase && number % 2 == 1) x = descend(watched(magnitudes), x, how.iterations).x;
@@ -94,14 +107,15 @@ std::vector<FitResult::Value> describe_values(std::span<const Unknown> unknowns,
     const Unknown& unknown = unknowns[k];
     const auto [lower, upper] = std::minmax(unknown.inner, unknown.outer);
     const double value = unknown.value(x[k]);
+    const double error = errors[k] * unknown.slope(value) / value;
     values.push_back({.name = unknown.name,
                       .start = unknown.start,
                       .value = std::clamp(rounded(value), lower, upper),
                       .lower = lower,
                       .upper = upper,
                       .on_bound = value == lower || value == upper,
-                      .uncertainty = errors[k],
-                      .determined = !(errors[k] > most_uncertainty)});
+                      .uncertainty = error,
+                      .determined = !(error > most_uncertainty)});
   }
   return values;
 }
@@ -117,7 +131,7 @@ void note_rivals(FitResult& result, std::span<const Unknown> unknowns,
     std::string others;
     for (std::size_t k = 0; k < unknowns.size() && rival.converged; ++k) {
       FitResult::Value& value = result.parameters[k];
-      const double apart = std::abs(rival.x[k] - best[0].x[k]);
+      const double apart = std::abs(std::log(unknowns[k].value(rival.x[k]) / value.value));
       if (!value.determined || apart <= std::fmax(1e-3, value.uncertainty)) continue;
       value.determined = false;
       add_item(others, fmt::format("{}={:g}", value.name, unknowns[k].value(rival.x[k])));
@@ -167,13 +181,13 @@ FitResult fit_model(const Model& model, Evaluator& evaluator, const Target& targ
   result.start_residual = objective.errors(std::vector<double>(unknowns.size())).typical;
   if (prepare) prepare(unknowns);
 
-  std::vector<Minimum> best = search(objective, target.has_phase, how, model, options);
+  std::vector<Minimum> best = search(objective, unknowns, target.has_phase, how, model, options);
   keep_the_best(best, objective.points());
   std::vector<double> x = best[0].x;
   result.parameters =
       describe_values(unknowns, x, standard_errors(objective.problem(target.has_phase), x));
   for (std::size_t k = 0; k < x.size(); ++k) {
-    x[k] = std::log(result.parameters[k].value / unknowns[k].start);
+    x[k] = unknowns[k].x_of(result.parameters[k].value);
   }
   const Objective::Errors errors = objective.errors(x);
   result.residual = errors.typical;

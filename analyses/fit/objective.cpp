@@ -174,8 +174,9 @@ bool Objective::evaluate(std::span<const double> x, bool with_phase, std::span<d
   for (std::size_t n = 0; n < points_.size(); ++n) put(residuals, n, error(points_[n], with_phase));
   if (jacobian.empty()) return finite;
 
-  std::vector<double> values(x.size());
-  for (std::size_t k = 0; k < x.size(); ++k) values[k] = unknowns_[k].value(x[k]);
+  std::vector<double> rates(x.size());
+  for (std::size_t k = 0; k < x.size(); ++k)
+    rates[k] = unknowns_[k].slope(unknowns_[k].value(x[k]));
   for (std::size_t n = 0; n < points_.size(); ++n) {
     // d log H = dH / H, and d|H| = Re(dH conj(H)) / |H|.
     const Complex got = results_[points_[n].result];
@@ -186,7 +187,7 @@ bool Objective::evaluate(std::span<const double> x, bool with_phase, std::span<d
       factor *= std::conj(got) / std::abs(got);
     }
     for (std::size_t k = 0; k < x.size(); ++k) {
-      const Complex slope = derivatives_[points_[n].result * x.size() + k] * values[k];
+      const Complex slope = derivatives_[points_[n].result * x.size() + k] * rates[k];
       put(jacobian.subspan(k * residuals.size()), n, factor * slope);
     }
   }

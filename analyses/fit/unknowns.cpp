@@ -11,6 +11,8 @@ namespace jomega::fitting {
 namespace {
 
 constexpr double default_reach = 1000;
+/// Where a coupling's scale ends: just beyond 1, so that 1 can be reached.
+constexpr double beyond_one = 1 + 1e-7;
 
 std::string place_of(const Model& model, std::size_t parameter) {
   const Circuit& circuit = model.state().problem.circuit;
@@ -53,20 +55,29 @@ void bound(Unknown& unknown, FitOptions::Bound given, const Model& model) {
         place_of(model, unknown.parameter), unknown.name, unknown.start, given.lower, given.upper);
   }
   const double size = std::clamp(std::abs(unknown.start), least, most);
-  const double farthest =
-      size <= 1 && is_coupling(model, unknown.parameter) ? 1 : size * default_reach;
+  const bool couples = size <= 1 && is_coupling(model, unknown.parameter);
+  const double farthest = couples ? 1 : size * default_reach;
   unknown.start = sign * size;
   unknown.inner = sign * (least > 0 ? least : size / default_reach);
   unknown.outer = sign * (std::isfinite(most) ? most : farthest);
+  unknown.is_coupling = couples && std::abs(unknown.outer) <= 1;
 }
 
 }  // namespace
 
-double Unknown::least_x() const { return std::log(inner / start); }
-double Unknown::most_x() const { return std::log(outer / start); }
+double Unknown::x_of(double value) const {
+  const double leakage = (beyond_one - std::abs(value)) / (beyond_one - std::abs(start));
+  return std::log(value / start / (is_coupling ? leakage : 1));
+}
 
 double Unknown::value(double x) const {
-  return x <= least_x() ? inner : x >= most_x() ? outer : start * std::exp(x);
+  if (x <= least_x()) return inner;
+  if (x >= most_x()) return outer;
+  return start * std::exp(x) / (is_coupling ? 1 + std::abs(start) * std::expm1(x) / beyond_one : 1);
+}
+
+double Unknown::slope(double value) const {
+  return is_coupling ? value * (1 - std::abs(value) / beyond_one) : value;
 }
 
 std::vector<Unknown> choose_unknowns(const Model& model, Evaluator& evaluator,

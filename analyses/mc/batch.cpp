@@ -15,12 +15,7 @@ constexpr double too_close = 1e-8;
 
 }  // namespace
 
-Batch::Batch(const MonteCarlo::State& study) : study_(study), evaluator_(study.model) {
-  // The quick guard serves near the evaluator's own values, which a derived parameter lacks.
-  for (const std::size_t k : study.sampler.parameters()) {
-    evaluator_.set(k, study.model.parameters()[k].value);
-  }
-}
+Batch::Batch(const MonteCarlo::State& study) : study_(study), evaluator_(study.model) {}
 
 std::span<const Complex> Batch::evaluate(std::uint64_t first, std::size_t count) {
   const std::vector<std::size_t>& varied = study_.sampler.parameters();

@@ -161,7 +161,8 @@ MonteCarlo::State::State(const Model& source, const MonteCarloOptions& how)
   hertz = model.frequencies().all();
   place_specs();
   find_centres();
-  // Long enough to pay for an evaluator's survey, and short enough to share out and to interrupt.
+  // Long enough to fill a kernel's lanes many times, and short enough to share out and to
+  // interrupt.
   const double points = std::clamp(2e8 / (model.state().plan->operations({}) + 100), 4e3, 3e5);
   const auto samples = static_cast<std::size_t>(points) / hertz.size();
   const std::size_t fitting =

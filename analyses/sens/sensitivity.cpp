@@ -32,9 +32,9 @@ std::vector<std::size_t> choose_parameters(const Model& model, std::vector<std::
   return chosen;
 }
 
-/// A kernel's guard watches the responses, so a derivative that is a millionth of H / p may have
-/// few digits. This finds such points by a second evaluation, whose inputs differ in their last
-/// digits and so whose roundings are others, and solves them in extended precision.
+/// A kernel's guard judges a derivative against H / p too, so one that is a millionth of that may
+/// have few digits. This finds such points by a second evaluation, whose inputs differ in their
+/// last digits and so whose roundings are others, and solves them in extended precision.
 class Refiner {
  public:
   Refiner(const Model& model, std::span<const std::size_t> wrt, int threads)
@@ -70,7 +70,7 @@ class Refiner {
 
   bool solve(double hertz, std::span<Complex> row) const {
     std::vector<Complex> responses(model_.outputs.size()), all(responses.size() * values_.size());
-    if (!model_.precise_solver().solve(values_, {0, two_pi * hertz}, responses, all)) return false;
+    if (!model_.precise_solver().solve(values_, {0, angular(hertz)}, responses, all)) return false;
     bool changed = false;
     for (std::size_t k = 0; k < row.size(); ++k) {
       const Complex right = all[k / wrt_.size() * values_.size() + wrt_[k % wrt_.size()]];

@@ -5,6 +5,7 @@
 #include "analyses/simplify/load.h"
 #include "frontend/analysis/analysis.h"
 #include "frontend/circuit/responses.h"
+#include "frontend/soe/fold_numbers.h"
 #include "frontend/soe/listing.h"
 #include "support/fail.h"
 
@@ -58,11 +59,12 @@ Expressions write_expressions(const std::string& path, const ExpressionOptions& 
   Circuit& circuit = problem.circuit;
   if (what.bmin > 0) circuit.partitioning.bmin = what.bmin;
   if (what.parts > 0) circuit.partitioning.parts = what.parts;
-  const Analysis analysis =
-      block              ? reduce_to_block(circuit, what, options)
-      : problem.sequence ? Analysis{std::move(*problem.sequence)}
-                         : analyse(circuit, problem.responses, listing_options(circuit, options));
+  Analysis analysis = block ? reduce_to_block(circuit, what, options)
+                      : problem.sequence
+                          ? Analysis{std::move(*problem.sequence)}
+                          : analyse(circuit, problem.responses, listing_options(circuit, options));
 
+  fold_numbers(analysis.sequence);
   const Sequence& sequence = analysis.sequence;
   const Listing listing = list_sequence(
       sequence, what.format == ExpressionFormat::latex ? Notation::latex : Notation::text);

@@ -37,7 +37,8 @@ void compare(std::span<const double> hertz, std::span<const Complex> results,
   const std::size_t outputs = results.size() / hertz.size();
   for (std::size_t k = 0; k < results.size(); ++k) {
     const Complex got = results[k], right = reference[k];
-    if (is_nan(got) || got == right) continue;
+    const bool underflows = got == 0.0 && std::abs(right) < std::numeric_limits<double>::min();
+    if (is_nan(got) || got == right || underflows) continue;
     const double error = is_nan(right)
                              ? std::numeric_limits<double>::infinity()
                              : std::abs(got - right) / std::max(std::abs(got), std::abs(right));

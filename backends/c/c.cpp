@@ -23,6 +23,7 @@ std::string_view own_formula(Op op) {
   switch (op) {
     case Op::floor: return "floor({0})";
     case Op::abs: return "fabs({0})";
+    case Op::size: return "fabs({0}) + fabs({3})";
     case Op::pow: return "pow({0}, {1})";
     case Op::min: return "{0} < {1} ? {0} : {1}";
     case Op::max: return "{0} > {1} ? {0} : {1}";
@@ -88,12 +89,7 @@ class CWriter {
     std::string text = filled(c::preamble);
     if (!layout_.loop.cases.empty()) text += table_loop();
     for (const Routine& routine : layout_.routines) text += write_routine(routine);
-    fields_["reach_test"] = model_.region ? filled(c::reach_test) : "";
-    fields_["quick_attempt"] = model_.region ? filled(c::quick_attempt) : "";
-    fields_["sweep_call"] =
-        filled(model_.region ? "if (!@_try_axis(work, n, hertz + first)) @_general_kernel(work);"
-               : model_.axis ? "@_axis_kernel(work);"
-                             : "@_general_kernel(work);");
+    fields_.merge(mending_calls(model_, c::mend));
     text += filled(c::entry_points);
     if (model_.gradient) text += filled(c::derivatives);
     if (model_.driver_columns.empty()) return text;

@@ -42,7 +42,7 @@ extern const unsigned char @_derived[];
 typedef struct @_workspace {
   double scratch[${row_count} * ${lanes} + 7];
   double known[${known_count}];
-  unsigned char started, prepared, usable, surveyed;
+  unsigned char started, prepared, usable;
 } @_workspace;
 
 /* Gives every parameter its default. Call it first. */
@@ -96,10 +96,14 @@ size_t @_gradient(
 )";
 
 constexpr std::string_view preamble = R"c(
+#include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
 
+#if defined(FLT_EVAL_METHOD) && FLT_EVAL_METHOD == 2
+#error "Compile this file with -msse2 -mfpmath=sse: it relies on each double being rounded as one."
+#endif
 #if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
 #error "Compile this file without -ffast-math: the doubt flags rely on IEEE arithmetic."
 #endif
@@ -176,6 +180,17 @@ ${constants}
         }
         memcpy(w[d + 1], im, sizeof im);
         break;
+      case 3: /* Z + X Y in double-double. Each product is an fma, which no compiler fuses further. */
+        for (k = 0; k < @_lanes; ++k) {
+          const double a = w[x][k], b = w[y][k], product = fma(a, b, 0.0);
+          const double rest = fma(w[x + 1][k], b, fma(a, w[y + 1][k], fma(a, b, -product)));
+          const double sum = product + w[z][k], taken = sum - product;
+          const double low = (((product - (sum - taken)) + (w[z][k] - taken)) + w[z + 1][k]) + rest;
+          re[k] = sum + low;
+          im[k] = low - (re[k] - sum);
+        }
+        memcpy(w[d + 1], im, sizeof im);
+        break;
 ${cases}      default:
         continue;
     }
@@ -228,12 +243,12 @@ int @_prepare(@_workspace *work) {
   @_prepare_kernel(work);
   /* The first value that is prepared counts the symbols that are needed and have no value. */
   work->usable = work->started && work->known[@_parameter_count] <= 0;
-  work->prepared = work->surveyed = 1;
+  work->prepared = 1;
   for (k = 0; k < @_parameter_count; ++k) {
     const double value = work->known[k], usual = @_derived[k] ? (double)NAN : @_defaults[k];
     if (isnan(value) && isnan(usual)) continue;
     if (!isfinite(value)) work->usable = 0;
-${reach_test}  }
+  }
   return work->usable;
 }
 
@@ -247,8 +262,11 @@ static int @_load(
   for (k = 0; k < @_lanes; ++k) {
     const size_t point = first + (size_t)(k < n ? k : n - 1);
     w[0][k] = hertz ? 0.0 : s[2 * point];
-    w[1][k] = hertz ? 6.283185307179586 * hertz[point] : s[2 * point + 1];
+    w[1][k] = hertz ? hertz[point] : s[2 * point + 1];
   }
+  /* The double nearest to 2 pi f. */
+  for (k = 0; hertz && k < @_lanes; ++k)
+    w[1][k] = fma(6.283185307179586, w[1][k], 2.4492935982947064e-16 * w[1][k]);
   return n;
 }
 
@@ -263,19 +281,26 @@ static void @_store(
   }
 }
 
+/* How many of n points are doubted. */
+static size_t @_doubts(@_workspace *work, int n) {
+  const double *const doubt = @_rows(work)[@_doubt_row];
+  size_t doubts = 0;
+  int k;
+  for (k = 0; k < n; ++k) doubts += !(doubt[k] <= 1.0);
+  return work->usable ? doubts : (size_t)n;
+}
+
 /* Hands over the results and the flags of n points, and returns how many are doubted. */
 static size_t @_collect(
     @_workspace *work, size_t first, int n, double *results, unsigned char *doubted) {
   const double *const doubt = @_rows(work)[@_doubt_row];
-  const double most = work->usable ? 1.0 : (double)NAN;
-  size_t doubts = 0;
   int k;
   @_store(work, @_doubt_row + 1, 2 * @_output_count, first, n, results);
-  for (k = 0; k < n; ++k) doubts += !(doubt[k] <= most);
-  for (k = 0; doubted && k < n; ++k) doubted[first + (size_t)k] = !(doubt[k] <= most);
-  return doubts;
+  for (k = 0; doubted && k < n; ++k)
+    doubted[first + (size_t)k] = !(doubt[k] <= 1.0 && work->usable);
+  return @_doubts(work, n);
 }
-${quick_attempt}
+
 size_t @_sweep(
     @_workspace *work, size_t count, const double *hertz, double *results,
     unsigned char *doubted) {
@@ -283,8 +308,8 @@ size_t @_sweep(
   @_prepare(work);
   for (first = 0; first < count; first += @_lanes) {
     const int n = @_load(work, first, count, hertz, NULL);
-    ${sweep_call}
-    doubts += @_collect(work, first, n, results, doubted);
+    @_${sweep_kernel}_kernel(work);
+${mend}    doubts += @_collect(work, first, n, results, doubted);
   }
   return doubts;
 }
@@ -297,31 +322,14 @@ size_t @_evaluate(
   for (first = 0; first < count; first += @_lanes) {
     const int n = @_load(work, first, count, NULL, s);
     @_general_kernel(work);
-    doubts += @_collect(work, first, n, results, doubted);
+${mend}    doubts += @_collect(work, first, n, results, doubted);
   }
   return doubts;
 }
 )";
 
-constexpr std::string_view reach_test =
-    R"(    if (!(usual < 0 ? value >= usual * ${reach} && value <= usual / ${reach}
-                    : value <= usual * ${reach} && value >= usual / ${reach}))
-      work->surveyed = 0;
-)";
-
-constexpr std::string_view quick_attempt = R"(
-/* The axis kernel checks less than the general one. That was found to be enough near the defaults
- * and within this band. Returns 1 if it has served all n points. */
-static int @_try_axis(@_workspace *work, int n, const double *hertz) {
-  const double *const doubt = @_rows(work)[@_doubt_row];
-  int k, served = work->surveyed;
-  for (k = 0; k < n; ++k) served &= hertz[k] >= ${lowest} && hertz[k] <= ${highest};
-  if (!served) return 0;
-  @_axis_kernel(work);
-  for (k = 0; k < n; ++k) served &= doubt[k] <= 1.0;
-  return served;
-}
-)";
+constexpr std::string_view mend =
+    "    if (@_doubts(work, n) > 0 && work->usable) @_${kernel}_kernel(work);\n";
 
 constexpr std::string_view derivatives = R"(
 size_t @_jacobian(
@@ -333,7 +341,7 @@ size_t @_jacobian(
   for (first = 0; first < count; first += @_lanes) {
     const int n = @_load(work, first, count, hertz, NULL);
     @_jacobian_kernel(work);
-    @_store(work, @_doubt_row + 1 + parts, parts * @_parameter_count, first, n, derivatives);
+${mend_jacobian}    @_store(work, @_doubt_row + 1 + parts, parts * @_parameter_count, first, n, derivatives);
     doubts += @_collect(work, first, n, results, doubted);
   }
   return doubts;
@@ -355,7 +363,7 @@ size_t @_gradient(
         w[2 + part][k] = k < n ? weights[(first + (size_t)k) * parts + part] : 0.0;
     }
     @_gradient_kernel(work);
-    for (index = 0; index < @_parameter_count; ++index) {
+${mend_gradient}    for (index = 0; index < @_parameter_count; ++index) {
       const double *const terms = w[@_doubt_row + 1 + parts + (size_t)index];
       double sum = 0;
       for (k = 0; k < n; ++k) sum += terms[k];

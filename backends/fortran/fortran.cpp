@@ -37,6 +37,7 @@ std::string_view own_formula(Op op) {
   switch (op) {
     case Op::floor: return "aint({0}) - merge(1, 0, aint({0}) > {0})";
     case Op::abs: return "abs({0})";
+    case Op::size: return "abs({0}) + abs({3})";
     case Op::pow: return "{0} ** {1}";
     case Op::min: return "merge({0}, {1}, {0} < {1})";
     case Op::max: return "merge({0}, {1}, {0} > {1})";
@@ -167,9 +168,10 @@ class FortranWriter {
 
   std::string write() {
     describe_parameters();
+    fields_.merge(mending_calls(model_, fortran::mend));
     fields_["last_row"] = std::to_string(std::stoul(fields_["row_count"]) - 1);
     fields_["last_known"] = std::to_string(std::stoul(fields_["known_count"]) - 1);
-    std::string procedures = model_.region ? filled(fortran::quick_attempt) : "";
+    std::string procedures;
     if (!layout_.loop.cases.empty()) procedures += table_loop();
     for (const Routine& routine : layout_.routines) procedures += write_routine(routine);
     fields_["rare_numbers"] = "";
@@ -178,10 +180,6 @@ class FortranWriter {
     fields_["data"] = std::move(data_);
     fields_["derivative_names"] = model_.gradient ? filled(", @_jacobian, @_gradient") : "";
     fields_["derivatives"] = model_.gradient ? filled(fortran::derivatives) : "";
-    fields_["reach_test"] = model_.region ? filled(fortran::reach_test) : "";
-    fields_["sweep_call"] = model_.region ? "call either_kernel(work, hertz(first:last))"
-                            : model_.axis ? "call axis_kernel(work)"
-                                          : "call general_kernel(work)";
     return with_short_lines(filled(fortran::specification) + procedures +
                             filled("\nend module @_model\n") + driver());
   }

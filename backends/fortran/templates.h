@@ -44,7 +44,7 @@ ${parameter_indices}  integer, parameter, public :: @_parameter_count = ${parame
     private
     real(real64) :: rows(lanes, 0:${last_row})
     real(real64) :: known(0:${last_known})
-    logical :: started, prepared, usable, surveyed
+    logical :: started, prepared, usable
   end type @_workspace
 
   real(real64), parameter :: nan = transfer(9221120237041090560_int64, 1.0_real64)
@@ -99,7 +99,6 @@ contains
       ! The first value that is prepared counts the symbols that are needed and have no value.
       work%usable = work%started .and. work%known(@_parameter_count) <= 0
       work%prepared = .true.
-      work%surveyed = .true.
       k = 0
       do while (k < @_parameter_count)
         value = work%known(k)
@@ -107,7 +106,7 @@ contains
         usual = merge(nan, @_defaults(k), @_derived(k))
         if (.not. (abs(value) >= 0 .or. abs(usual) >= 0)) cycle
         if (.not. abs(value) <= huge(value)) work%usable = .false.
-${reach_test}      end do
+      end do
     end if
     if (present(usable)) usable = work%usable
   end subroutine @_prepare
@@ -124,8 +123,8 @@ ${reach_test}      end do
     do first = 1, size(hertz), lanes
       last = first + min(lanes - 1, size(hertz) - first)
       call load(work, hertz(first:last))
-      ${sweep_call}
-      call collect(work, last - first + 1, results(:, first:last), doubted(first:last))
+      call ${sweep_kernel}_kernel(work)
+${mend}      call collect(work, last - first + 1, results(:, first:last), doubted(first:last))
     end do
   end subroutine @_sweep
 
@@ -144,7 +143,7 @@ ${reach_test}      end do
         work%rows(k, 1) = aimag(s(first + min(k - 1, last - first)))
       end do
       call general_kernel(work)
-      call collect(work, last - first + 1, results(:, first:last), doubted(first:last))
+${mend}      call collect(work, last - first + 1, results(:, first:last), doubted(first:last))
     end do
   end subroutine @_evaluate
 ${derivatives}
@@ -153,9 +152,28 @@ ${derivatives}
     type(@_workspace), intent(inout) :: work
     real(real64), intent(in) :: hertz(:)
     work%rows(:, 0) = 0
-    work%rows(:size(hertz), 1) = 6.283185307179586_real64 * hertz
-    work%rows(size(hertz) + 1:, 1) = 6.283185307179586_real64 * hertz(size(hertz))
+    work%rows(:size(hertz), 1) = angular(hertz)
+    work%rows(size(hertz) + 1:, 1) = work%rows(size(hertz), 1)
   end subroutine load
+
+  ! The double nearest to 2 pi f. 2 pi is in three parts, and the first has 26 bits.
+  elemental function angular(f) result(omega)
+    real(real64), intent(in) :: f
+    real(real64), parameter :: a = 6.283185243606567_real64, b = 6.357301884918343e-8_real64
+    real(real64) :: omega, high, cross, sum
+    high = upper_half(f)
+    cross = a * (f - high)
+    sum = a * high + cross
+    omega = sum + ((cross - (sum - a * high)) + (b * f + 2.4492935982947064e-16_real64 * f))
+  end function angular
+
+  ! The first 26 bits. Its product with the rest of another double is exact, whether or not the
+  ! compiler fuses it into a sum.
+  elemental function upper_half(x) result(high)
+    real(real64), intent(in) :: x
+    real(real64) :: high
+    high = transfer(iand(transfer(x, 0_int64), -134217728_int64), x)
+  end function upper_half
 
   ! Hands over the results and the flags of n points.
   pure subroutine collect(work, n, results, doubted)
@@ -172,24 +190,9 @@ ${derivatives}
   end subroutine collect
 )";
 
-constexpr std::string_view reach_test =
-    R"(        if (.not. (abs(value) <= abs(usual) * ${reach} .and. abs(value) >= abs(usual) / ${reach} &
-                   .and. (value < 0 .eqv. usual < 0))) work%surveyed = .false.
-)";
-
-constexpr std::string_view quick_attempt = R"(
-  ! The axis kernel checks less than the general one. That was found to be enough near the defaults
-  ! and within this band.
-  pure subroutine either_kernel(work, hertz)
-    type(@_workspace), intent(inout) :: work
-    real(real64), intent(in) :: hertz(:)
-    if (work%surveyed .and. all(hertz >= ${lowest} .and. hertz <= ${highest})) then
-      call axis_kernel(work)
-      if (all(work%rows(:, doubt_row) <= 1)) return
-    end if
-    call general_kernel(work)
-  end subroutine either_kernel
-)";
+constexpr std::string_view mend =
+    "      if (work%usable .and. .not. all(work%rows(:, doubt_row) <= 1)) call "
+    "${kernel}_kernel(work)\n";
 
 constexpr std::string_view derivatives = R"(
   ! A sweep, and the derivatives(parameter, output, point) of its results.
@@ -206,7 +209,7 @@ constexpr std::string_view derivatives = R"(
       last = first + n - 1
       call load(work, hertz(first:last))
       call jacobian_kernel(work)
-      call collect(work, n, results(:, first:last), doubted(first:last))
+${mend_jacobian}      call collect(work, n, results(:, first:last), doubted(first:last))
       row = doubt_row + 2 * @_output_count
       do output = 1, @_output_count
         do index = 1, @_parameter_count
@@ -239,7 +242,7 @@ constexpr std::string_view derivatives = R"(
         work%rows(:n, 2 * output + 1) = aimag(weights(output, first:last))
       end do
       call gradient_kernel(work)
-      call collect(work, n, results(:, first:last), doubted(first:last))
+${mend_gradient}      call collect(work, n, results(:, first:last), doubted(first:last))
       do index = 1, @_parameter_count
         derivatives(index) = derivatives(index) + &
           sum(work%rows(:n, doubt_row + 2 * @_output_count + index))
@@ -255,7 +258,7 @@ constexpr std::string_view table_loop = R"(
     integer, intent(in) :: length
     integer(int32), intent(in) :: table(length)
     real(real64), intent(inout) :: c(0:*), w(lanes, 0:*)
-    real(real64) :: re(lanes), im(lanes)
+    real(real64) :: re(lanes), im(lanes), xh, xl, yh, yl, first, product, sum, taken, low
     integer :: step, which, d, x, y, z, a, b, k, n
     step = 1
     do while (step < length)
@@ -283,6 +286,23 @@ constexpr std::string_view table_loop = R"(
         end do
         re = w(:, z) + (3 - 2 * which) * re
         im = w(:, z + 1) + (3 - 2 * which) * im
+        w(:, d + 1) = im
+      case (3)  ! Z + X Y in double-double.
+        do k = 1, lanes
+          xh = upper_half(w(k, x))
+          xl = w(k, x) - xh
+          yh = upper_half(w(k, y))
+          yl = w(k, y) - yh
+          first = xh * yh + xh * yl
+          product = first + xl * yh
+          low = (xh * yl - (first - xh * yh)) + (xl * yh - (product - first))
+          low = (low + xl * yl) + (w(k, x) * w(k, y + 1) + w(k, x + 1) * w(k, y))
+          sum = product + w(k, z)
+          taken = sum - product
+          low = (((product - (sum - taken)) + (w(k, z) - taken)) + w(k, z + 1)) + low
+          re(k) = sum + low
+          im(k) = low - (re(k) - sum)
+        end do
         w(:, d + 1) = im
 ${cases}      case default
         cycle

@@ -151,6 +151,7 @@ class PieceWriter {
       case Op::sub: return builder_.CreateFSub(a, b);
       case Op::mul: return builder_.CreateFMul(a, b);
       case Op::div: return builder_.CreateFDiv(a, b);
+      case Op::exact_mul_add: return intrinsic(llvm::Intrinsic::fma, {a, b, c});
       case Op::sqrt: return intrinsic(llvm::Intrinsic::sqrt, {a});
       case Op::abs: return intrinsic(llvm::Intrinsic::fabs, {a});
       case Op::min: return builder_.CreateSelect(builder_.CreateFCmpOLT(a, b), a, b);

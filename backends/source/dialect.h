@@ -13,6 +13,7 @@ struct Dialect {
   /// Any double, NaN and the infinities too.
   std::string (*number)(double value);
   /// A real operation on the operands {0}, {1} and {2}, or nothing if C and Fortran agree on it.
+  /// In a table, {3} is the imaginary part of {0}.
   std::string_view (*own_formula)(ir::Op op);
   /// Known value {0}; the tables' constant `x`; and lane {1} of row {0}.
   std::string_view known;

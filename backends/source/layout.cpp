@@ -74,15 +74,12 @@ std::size_t choose_lanes(std::size_t sweep_rows, std::size_t rows) {
   return rows > 8192 ? 8 : sweep_rows > 128 || rows > 2048 ? 16 : 32;
 }
 
-void describe(const SourceModel& model, const Dialect& dialect, Fields& fields) {
+void describe(const SourceModel& model, Fields& fields) {
   fields["title"] = comment_text(model.title.empty() ? model.name : model.title, 94);
   fields["origin"] = comment_text(model.origin, 94);
   fields["parameter_count"] = std::to_string(model.parameters.size());
+  fields["sweep_kernel"] = model.axis ? "axis" : "general";
   fields["output_count"] = std::to_string(model.outputs.size());
-  if (!model.region) return;
-  fields["reach"] = dialect.number(model.region->reach);
-  fields["lowest"] = dialect.number(model.region->lowest_hertz);
-  fields["highest"] = dialect.number(model.region->highest_hertz);
 }
 
 /// Returns the parameters' identifiers, without a prefix.
@@ -101,6 +98,15 @@ std::vector<std::string> name_indices(const SourceModel& model, SourceLayout& la
 }
 
 }  // namespace
+
+Fields mending_calls(const SourceModel& model, std::string_view pattern) {
+  const auto call = [&](const std::optional<SourceProgram>& program, const char* name) {
+    return program ? fill(pattern, model.name, {{"kernel", name}}) : "";
+  };
+  return {{"mend", call(model.wide, "wide")},
+          {"mend_jacobian", call(model.wide_jacobian, "wide_jacobian")},
+          {"mend_gradient", call(model.wide_gradient, "wide_gradient")}};
+}
 
 SourceLayout lay_out(const SourceModel& model, const Dialect& dialect) {
   SourceLayout layout;
@@ -131,8 +137,13 @@ SourceLayout lay_out(const SourceModel& model, const Dialect& dialect) {
   if (model.jacobian) add(*model.jacobian, "jacobian", "The outputs and their derivatives.");
   if (model.gradient) add(*model.gradient, "gradient", "The outputs and a weighted derivative.");
 
+  if (model.wide) add(*model.wide, "wide", "The outputs again, in double-double.");
+  if (model.wide_jacobian)
+    add(*model.wide_jacobian, "wide_jacobian", "The derivatives again, in double-double.");
+  if (model.wide_gradient)
+    add(*model.wide_gradient, "wide_gradient", "The weighted derivative again, in double-double.");
   const std::size_t lanes = choose_lanes(sweep_rows, rows);
-  describe(model, dialect, layout.fields);
+  describe(model, layout.fields);
   layout.fields["known_count"] = std::to_string(known.size());
   layout.fields["lanes"] = std::to_string(lanes);
   layout.fields["row_count"] = std::to_string(rows);

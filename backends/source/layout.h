@@ -10,7 +10,7 @@
 namespace jomega::backends {
 
 struct Routine {
-  /// "prepare", "axis", "general", "jacobian" or "gradient".
+  /// As in SourceModel, such as "prepare" or "axis".
   std::string name;
   /// For its comment.
   std::string purpose;
@@ -33,12 +33,16 @@ struct SourceLayout {
   /// It has no cases if no routine is a table.
   TableLoop loop;
   /// For templates: title, origin, parameter_count, output_count, known_count, lanes, row_count,
-  /// doubt_row, kilobytes, and with a region its reach, lowest and highest.
+  /// doubt_row, kilobytes and sweep_kernel.
   ///
   /// Rows 0 and 1 are s, and any weights follow them. After `doubt_row` come the responses and
   /// then any derivatives, with each imaginary part after its real one.
   Fields fields;
 };
+
+/// The fields mend, mend_jacobian and mend_gradient: the pattern with the name of the `kernel` in
+/// double-double, or nothing if there is none.
+Fields mending_calls(const SourceModel& model, std::string_view pattern);
 
 SourceLayout lay_out(const SourceModel& model, const Dialect& dialect);
 

@@ -46,17 +46,14 @@ struct SourceModel {
   SourceProgram general;
   /// A faster one, for s = j w.
   std::optional<SourceProgram> axis;
-  /// Where `axis` serves, if not everywhere: each value within `reach` times of its default, and
-  /// the frequency within this band.
-  struct Region {
-    double reach;
-    double lowest_hertz;
-    double highest_hertz;
-  };
-  std::optional<Region> region;
   /// Both or neither.
   std::optional<SourceProgram> jacobian;
   std::optional<SourceProgram> gradient;
+  /// `general`, `jacobian` and `gradient` in double-double, for the points that those and `axis`
+  /// doubt. Each is a table, and may be missing.
+  std::optional<SourceProgram> wide;
+  std::optional<SourceProgram> wide_jacobian;
+  std::optional<SourceProgram> wide_gradient;
 
   /// If there are any, a main program is written: the cells of its CSV header, quoted already.
   std::vector<std::string> driver_columns;

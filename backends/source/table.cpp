@@ -11,7 +11,7 @@
 namespace jomega::backends {
 namespace {
 
-constexpr std::uint32_t keep_case = 0, dot_add_case = 1, dot_sub_case = 2;
+constexpr std::uint32_t keep_case = 0, dot_add_case = 1, dot_sub_case = 2, wide_case = 3;
 
 /// The two parts of a step's result. {0}, {1} and {2} are the rows x, y and z, and {3}, {4} and {5}
 /// the rows after them.
@@ -30,6 +30,7 @@ std::array<std::string_view, 2> formulas_of(const TapeStep& step, const Dialect&
     case TapeOp::abs:
     case TapeOp::function: return {dialect.formula(step.function)};
     case TapeOp::norm: return {"{0} * {0} + {3} * {3}"};
+    case TapeOp::size: return {dialect.formula(ir::Op::size)};
     case TapeOp::complex: return {"{0}", "{1}"};
     case TapeOp::widen: return {"{0}", "0"};
     case TapeOp::conj: return {"{0}", "-{3}"};
@@ -43,6 +44,7 @@ std::array<std::string_view, 2> formulas_of(const TapeStep& step, const Dialect&
     case TapeOp::complex_mul: return {"{0} * {1} - {3} * {4}", "{0} * {4} + {3} * {1}"};
     case TapeOp::constant:
     case TapeOp::parameter:
+    case TapeOp::wide_mul_add:
     case TapeOp::dot_add:
     case TapeOp::dot_sub: break;
   }
@@ -92,7 +94,8 @@ Table write_table(const ir::Program& program, const Frame& frame, const Dialect&
   loop.constants.insert(loop.constants.end(), tape.constants.begin(), tape.constants.end());
 
   std::map<std::pair<TapeOp, ir::Op>, std::uint32_t> numbers;
-  const auto number_of = [&](const TapeStep& step) {
+  const auto number_of = [&](const TapeStep& step) -> std::uint32_t {
+    if (step.op == TapeOp::wide_mul_add) return wide_case;
     std::uint32_t& number = numbers[{step.op, step.function}];
     if (number != 0) return number;
     const TableCase wanted = case_of(step, dialect);

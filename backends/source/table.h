@@ -3,10 +3,11 @@
 // Programs as tables of integers, and the cases of the one short loop that runs them all.
 //
 // A step is five integers: its case, the row d of its result, and the operands x, y and z. A
-// complex value takes its row and the next. The first three cases are the same in every model:
+// complex value takes its row and the next. The first four cases are the same in every model:
 //   0  known value d = the first lane of row x
 //   1  D = Z + the sum of the products of the y pairs of rows that follow the step
 //   2  D = Z - that sum
+//   3  D = Z + X Y, where the two rows of each are the halves of a double-double
 
 #include "backends/source/dialect.h"
 #include "backends/source/frame.h"
@@ -28,7 +29,7 @@ struct Table {
 
 /// What the tables of one model share.
 struct TableLoop {
-  static constexpr std::uint32_t first_case = 3;
+  static constexpr std::uint32_t first_case = 4;
   std::vector<TableCase> cases;
   std::vector<double> constants;
 

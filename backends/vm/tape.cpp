@@ -156,6 +156,7 @@ class TapeWriter {
       case Op::div: return step(TapeOp::div);
       case Op::abs: return step(TapeOp::abs);
       case Op::norm: return step(TapeOp::norm);
+      case Op::size: return step(TapeOp::size);
       case Op::imag: ++in[0]; [[fallthrough]];
       case Op::real: return step(TapeOp::copy);
       default: return step(TapeOp::function);
@@ -170,6 +171,7 @@ class TapeWriter {
     if (ir::is_fused(op)) return fused_step(op, a, b, c);
     switch (op) {
       case Op::complex: return {TapeOp::complex, {}, 0, read(a), read(b)};
+      case Op::wide_mul_add: return {TapeOp::wide_mul_add, {}, 0, read(a), read(b), read(c)};
       case Op::conj: return {TapeOp::conj, {}, 0, read(a)};
       case Op::neg: return {TapeOp::complex_neg, {}, 0, read(a)};
       case Op::sub: return {TapeOp::complex_sub, {}, 0, read_complex(a), read_complex(b)};

@@ -28,6 +28,7 @@ enum class TapeOp : std::uint8_t {
   widen,             // D = a
   conj,              // D = conj(A)
   norm,              // d = |A|^2
+  size,              // d = |re A| + |im A|
   complex_neg,       // D = -A
   complex_add,       // D = A + B
   complex_sub,       // D = A - B
@@ -38,6 +39,7 @@ enum class TapeOp : std::uint8_t {
   complex_mul,       // D = A B
   dot_add,           // D = C + the sum of X Y over the b pairs of slots from terms[a] on
   dot_sub,           // D = C - that sum
+  wide_mul_add,      // D = C + A B, of the double-doubles of ir/wide.h
 };
 
 struct TapeStep {

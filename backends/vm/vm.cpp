@@ -1,6 +1,7 @@
 #include "backends/vm/vm.h"
 
 #include "backends/vm/tape.h"
+#include "backends/vm/wide_step.h"
 #include "ir/interpret.h"
 
 namespace jomega::backends {
@@ -104,10 +105,13 @@ template <std::size_t Width, std::size_t N>
       case TapeOp::abs: REAL(a[k] < 0 ? -a[k] : a[k]);
       case TapeOp::function:
         RUN(
-            if (step->function == ir::Op::less) { EACH d[k] = a[k] < b[k] ? V{} + 1 : V{}; } else {
-              apply_function(step->function, d, a, b, c, N * Width);
-            });
+            if (step->function == ir::Op::less) {
+              EACH d[k] = a[k] < b[k] ? V{} + 1 : V{};
+            } else if (step->function == ir::Op::select) {
+              EACH d[k] = a[k] == 0 ? c[k] : b[k];
+            } else { apply_function(step->function, d, a, b, c, N * Width); });
       case TapeOp::norm: REAL(a[k] * a[k] + a[k + N] * a[k + N]);
+      case TapeOp::size: REAL((a[k] < 0 ? -a[k] : a[k]) + (a[k + N] < 0 ? -a[k + N] : a[k + N]));
       case TapeOp::complex: COMPLEX(a[k], b[k]);
       case TapeOp::widen: COMPLEX(a[k], V{});
       case TapeOp::conj: COMPLEX(a[k], -a[i]);
@@ -121,6 +125,7 @@ template <std::size_t Width, std::size_t N>
       case TapeOp::complex_mul: COMPLEX(a[k] * b[k] - a[i] * b[i], a[k] * b[i] + a[i] * b[k]);
       case TapeOp::dot_add: DOT(+);
       case TapeOp::dot_sub: DOT(-);
+      case TapeOp::wide_mul_add: step = run_wide_steps(step, frame.workspace, N * Width); break;
     }
   }
 }

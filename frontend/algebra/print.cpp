@@ -75,10 +75,11 @@ void append_summand(std::string& sum, const std::string& summand) {
   }
 }
 
-std::string decimal(const mpq_class& number) {
+std::string decimal(const mpq_class& number, int most_digits) {
   if (number == 0) return "0";
   mp_exp_t point = 0;
-  std::string digits = mpf_class(abs(number), 128).get_str(point, 10, 17);
+  std::string digits =
+      mpf_class(abs(number), 60 + mp_bitcnt_t{4} * most_digits).get_str(point, 10, most_digits);
   const auto count = static_cast<mp_exp_t>(digits.size());
   if (point > 6 || point < -2) {
     if (count > 1) digits.insert(1, ".");
@@ -93,9 +94,10 @@ std::string decimal(const mpq_class& number) {
   return number < 0 ? "-" + digits : digits;
 }
 
-Printer::Printer(const Symbols& symbols, Notation notation)
+Printer::Printer(const Symbols& symbols, Notation notation, int digits)
     : symbols_(symbols),
       latex_(notation == Notation::latex),
+      digits_(digits),
       identifiers_(symbols.all().size()),
       spellings_(identifiers_.size()) {
   spellings_[s_symbol] = "s";
@@ -139,7 +141,7 @@ std::string Printer::call(const SymbolInfo& info) const {
 }
 
 std::string Printer::number(const mpq_class& magnitude) const {
-  std::string text = decimal(magnitude);
+  std::string text = decimal(magnitude, digits_);
   const std::size_t mark = text.find('e');
   if (!latex_ || mark == std::string::npos) return text;
   const std::string power = "10^{" + text.substr(mark + 1) + "}";

@@ -3,6 +3,7 @@
 #include <string>
 #include <string_view>
 
+#include "frontend/algebra/digits.h"
 #include "frontend/algebra/symbols.h"
 
 namespace jomega::algebra {
@@ -12,7 +13,7 @@ enum class Notation { sympy, latex };
 /// Writes polynomials by rising powers of s, with the common factor of each coefficient in front.
 class Printer {
  public:
-  Printer(const Symbols& symbols, Notation notation);
+  Printer(const Symbols& symbols, Notation notation, int digits = usual_digits);
 
   std::string fraction(const Fraction& fraction) const;
   std::string polynomial(const Polynomial& polynomial) const;
@@ -33,6 +34,7 @@ class Printer {
 
   const Symbols& symbols_;
   bool latex_;
+  int digits_;
   std::vector<std::string> identifiers_;
   /// Empty for a call.
   std::vector<std::string> spellings_;
@@ -41,8 +43,8 @@ class Printer {
 /// The summand may start with a minus sign.
 void append_summand(std::string& sum, const std::string& summand);
 
-/// A number of any size in up to 17 digits: "0.25", "4.7e-1200".
-std::string decimal(const mpq_class& number);
+/// A number of any size in up to so many digits: "0.25", "4.7e-1200".
+std::string decimal(const mpq_class& number, int most_digits = usual_digits);
 
 /// Whether `sympify` reads an identifier as anything but a symbol, as it does E1, I and gamma.
 bool is_taken_in_sympy(std::string_view identifier);

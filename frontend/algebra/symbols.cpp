@@ -8,6 +8,7 @@
 #include "frontend/circuit/parameters.h"
 #include "ir/evaluate.h"
 #include "support/fail.h"
+#include "support/names.h"
 
 namespace jomega::algebra {
 namespace {
@@ -79,15 +80,15 @@ std::optional<Fraction> whole_power(const Fraction& base, const Fraction& expone
   return result;
 }
 
-/// Exact if the root is rational, and else good to 128 bits.
-mpq_class square_root(const mpq_class& number) {
-  mpq_class root(sqrt(mpz_class(number.get_num() * number.get_den() << 256)), number.get_den()
-                                                                                  << 128);
+/// Exact if the root is rational.
+mpq_class square_root(const mpq_class& number, mp_bitcnt_t bits) {
+  mpq_class root(sqrt(mpz_class(number.get_num() * number.get_den() << 2 * bits)), number.get_den()
+                                                                                       << bits);
   root.canonicalize();
   return root;
 }
 
-std::optional<Fraction> square_root(const Fraction& square) {
+std::optional<Fraction> square_root(const Fraction& square, mp_bitcnt_t bits) {
   if (square.numerator.is_zero()) return square;
   if (!is_monomial(square)) return std::nullopt;
   auto [monomial, factor] = std::pair<Monomial, mpq_class>(*square.numerator.terms().begin());
@@ -96,7 +97,7 @@ std::optional<Fraction> square_root(const Fraction& square) {
     power.exponent /= 2;
   }
   if (factor < 0) return std::nullopt;
-  return Fraction{Polynomial(square_root(factor), monomial)};
+  return Fraction{Polynomial(square_root(factor, bits), monomial)};
 }
 
 /// A phase of 90 or 180 degrees leaves a rounding error where a part should be zero.
@@ -151,7 +152,9 @@ int place_in_product(const std::string& name) {
 
 }  // namespace
 
-Symbols::Symbols(const ir::Program& program) {
+Symbols::Symbols(const ir::Program& program, std::span<const std::string> followed,
+                 unsigned root_bits)
+    : followed_(followed.begin(), followed.end()), root_bits_(root_bits) {
   std::vector<double> values = program.defaults();
   const auto numbers = ir::evaluate_values(program, values, {0, 1});
   for (std::size_t k = 0; const ir::Value formula : find_formulas(program)) {
@@ -166,9 +169,14 @@ Symbols::Symbols(const ir::Program& program) {
   }
 }
 
+std::optional<Symbols> Symbols::with_finer_roots(const ir::Program& program) const {
+  if (!has_rounded_root_) return std::nullopt;
+  return Symbols(program, followed_, 2 * root_bits_);
+}
+
 void Symbols::declare(SymbolInfo info) {
   const mpq_class number = std::isfinite(info.value) ? to_rational(info.value) : 0;
-  numbers_.push_back(info.is_root ? square_root(number) : number);
+  numbers_.push_back(info.is_root ? square_root(number, root_bits_) : number);
   symbols_.push_back(std::move(info));
 }
 
@@ -186,7 +194,26 @@ void Symbols::declare_parameters(const ir::Program& program, const std::vector<d
   }
 }
 
+bool Symbols::holds_followed(const Fraction& formula) const {
+  if (followed_.empty()) return false;
+  const auto is_followed = [this](Power power) {
+    const SymbolInfo& info = symbols_[power.symbol];
+    return std::ranges::any_of(followed_,
+                               [&](const std::string& pattern) {
+                                 return !info.name.empty() && matches(pattern, info.name);
+                               }) ||
+           std::ranges::any_of(info.operands,
+                               [this](const Fraction& x) { return holds_followed(x); });
+  };
+  const auto in_term = [&](const auto& term) {
+    return std::ranges::any_of(term.first, is_followed);
+  };
+  return std::ranges::any_of(formula.numerator.terms(), in_term) ||
+         std::ranges::any_of(formula.denominator.terms(), in_term);
+}
+
 bool Symbols::is_worth_following(const Fraction& formula) const {
+  if (holds_followed(formula)) return true;
   if (!has_values(formula.numerator) || !has_values(formula.denominator)) return true;
   if (!is_monomial(formula)) return false;
   const auto& [monomial, factor] = *formula.numerator.terms().begin();
@@ -233,7 +260,9 @@ std::optional<Fraction> Symbols::read(const ir::Program& program, ir::Value valu
   if (op == Op::sqrt && is_monomial(operands[0])) {
     const Monomial& powers = operands[0].numerator.terms().begin()->first;
     const auto is_root = [this](Power power) { return symbols_[power.symbol].is_root; };
-    if (auto root = square_root(operands[0]); root && std::ranges::all_of(powers, is_root)) {
+    if (auto root = square_root(operands[0], root_bits_);
+        root && std::ranges::all_of(powers, is_root)) {
+      has_rounded_root_ |= root->numerator * root->numerator != operands[0].numerator;
       return root;
     }
   }

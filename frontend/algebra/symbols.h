@@ -2,8 +2,8 @@
 
 // The values of a program, read as fractions of polynomials in s and in its parameters.
 
-#include <string>
 #include <optional>
+#include <string>
 
 #include "frontend/algebra/polynomial.h"
 #include "ir/program.h"
@@ -27,7 +27,14 @@ struct SymbolInfo {
 /// product such as 2*R or holds a free symbol: matched elements then share their symbol.
 class Symbols {
  public:
-  explicit Symbols(const ir::Program& program);
+  /// A formula is also written out if it holds a parameter that `followed` matches, whose
+  /// derivative would miss it otherwise. The root of a number is taken to `root_bits`.
+  explicit Symbols(const ir::Program& program, std::span<const std::string> followed = {},
+                   unsigned root_bits = 128);
+
+  /// The same symbols with finer roots; nothing if no root was rounded. What differs between the
+  /// two is rounding, as where L1 L2 - M^2 should be 0.
+  std::optional<Symbols> with_finer_roots(const ir::Program& program) const;
 
   /// Nothing if the value is not rational in s. The denominator is 1 or has several terms.
   const std::optional<Fraction>& fraction(ir::Value value) const { return fractions_[value]; }
@@ -48,7 +55,11 @@ class Symbols {
   void declare(SymbolInfo info);
   std::optional<Fraction> read(const ir::Program& program, ir::Value value, double number);
   bool is_worth_following(const Fraction& formula) const;
+  bool holds_followed(const Fraction& formula) const;
 
+  std::vector<std::string> followed_;
+  unsigned root_bits_;
+  bool has_rounded_root_ = false;
   std::vector<SymbolInfo> symbols_;
   std::vector<mpq_class> numbers_;
   std::vector<Symbol> symbol_of_parameter_;

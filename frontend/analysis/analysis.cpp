@@ -76,10 +76,14 @@ class Search {
         system_.circuit.describe({}), updates, most_updates);
   }
 
+  double search_budget() const {
+    return compact_ && options_.variant == 0 ? compact_budget : options_.search_budget;
+  }
+
   void try_all(double forecast) {
     const auto stamps = static_cast<double>(system_.equations.stamps.size());
     // For a short sweep, trying every strategy would take longer than the best could save.
-    const bool is_wanted = compact_ || options_.describe || options_.search_budget > 0;
+    const bool is_wanted = options_.describe || search_budget() > 0;
     const bool small = stamps < small_system && is_wanted;
     // No tree beats a minimum-degree order that hardly fills in, and none is so quickly found. On
     // wide circuits dissection wins, and the forecast tells whether the flat order could compete.
@@ -110,7 +114,7 @@ class Search {
     // Further orders share a fixed budget of work, most of which goes to the flat circuit.
     const double share =
         strategy == Partition::none || options_.partition != Partition::automatic ? 1 : 0.1;
-    const double budget = share * (compact_ ? compact_budget : options_.search_budget);
+    const double budget = share * search_budget();
     const auto trials = static_cast<std::uint64_t>(
         budget / static_cast<double>(steps + system_.equations.stamps.size() + 50));
     attempt.progress = {};
@@ -126,10 +130,11 @@ class Search {
     const std::optional<Hierarchy> hierarchy = analyse_tree(system_, tree, attempt);
     if (!hierarchy) return attempt.policy.work_limit;
     Analysis analysis{write_sequence(system_, tree, *hierarchy, false), strategy,
-                      tree.blocks.size(), hierarchy->analysed_count, system_.reciprocal};
+                      tree.blocks.size(), hierarchy->analysed_count,
+                      system_.reciprocal && system_.is_damped};
     for (const ReducedBlock& block : hierarchy->blocks)
-      analysis.star_mesh &= block.reduction->all_on_diagonal;
-    for (const bool is_read : system_.is_read) analysis.star_mesh &= is_read;
+      analysis.is_damped_mesh &= block.reduction->all_on_diagonal;
+    for (const bool is_read : system_.is_read) analysis.is_damped_mesh &= is_read;
     const std::size_t steps = analysis.sequence.program.size() - system_.equations.values.size();
     const double cost = cost_of(analysis.sequence.program);
     if (!best_ || cost < best_cost_) {

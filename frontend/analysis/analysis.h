@@ -19,7 +19,7 @@ struct AnalysisOptions {
   std::vector<std::complex<double>> band;
   /// Other than 0, it asks for other pivots than the usual ones, and different for each number.
   std::uint64_t variant = 0;
-  /// Steps to spend on further orders of the stable form. The compact form always searches.
+  /// Steps to spend on further orders. The usual variant of the compact form has its own.
   double search_budget = 0;
   /// Fill in the Sequence's names and blocks.
   bool describe = false;
@@ -34,9 +34,9 @@ struct Analysis {
   /// Blocks in the tree, and how many of them differed and so had to be analysed.
   std::size_t block_count = 0;
   std::size_t analysed_count = 0;
-  /// Every step is a star-mesh transform of two-terminal admittances, and every response a node's
-  /// voltage. Digits can then be lost only where a pivot or a response cancels.
-  bool star_mesh = false;
+  /// Every step is a star-mesh transform, every response a node's voltage, and the network has no
+  /// resonance: it has positive resistors, and capacitors or inductors but not both.
+  bool is_damped_mesh = false;
 };
 
 Analysis analyse(const Circuit& circuit, std::span<const Response> responses,

@@ -65,6 +65,7 @@ PivotChoice choose_pivot(const ActiveMatrix& matrix, std::uint32_t index, const 
   const ActiveMatrix::Row& row = matrix.rows[index];
   const RowSurvey found = survey(matrix, row);
   const bool is_node = row.role == Row::Role::node;
+  const bool is_in_series = found.current_count == 2 && row.entries.size() == 2;
   PivotChoice diagonal, other;
   bool has_sound_diagonal = false;
   const auto consider = [&](std::uint32_t place, const Quantity& value) {
@@ -77,7 +78,8 @@ PivotChoice choose_pivot(const ActiveMatrix& matrix, std::uint32_t index, const 
     if (!policy.compact) {
       // A node's voltage in terms of several currents would put its large impedance into each of
       // their equations, only to cancel there. Their own equations go first, or else the currents.
-      if (is_node && found.current_count > 1) {
+      // Where two coils meet and nothing else, one current simply is the other.
+      if (is_node && found.current_count > 1 && !is_in_series) {
         is_sound &= !is_voltage;
         tier = Tier::detour;
       }

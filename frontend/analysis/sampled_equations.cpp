@@ -80,6 +80,27 @@ void sample_stamps(SampledEquations& system, std::span<const double> values, con
   }
 }
 
+bool is_damped(const Circuit& circuit, std::span<const double> parameters) {
+  const ir::Program& values = circuit.values;
+  // A function of a parameter can magnify its rounding.
+  const bool is_plain = std::ranges::none_of(values.code, [](const ir::Instruction& instruction) {
+    return ir::is_function(instruction.op) && !ir::is_exact_function(instruction.op) &&
+           instruction.op != ir::Op::sqrt;
+  });
+  const auto numbers = ir::evaluate_values(values, parameters, 0);
+  const std::vector<ir::Rate> rates = ir::rates(values);
+  bool has_capacitor = false, has_inductor = false;
+  for (const Element& element : circuit.elements) {
+    if (!is_rlc(element.kind)) continue;
+    if (rates[element.value] == ir::Rate::per_point || values.is_complex(element.value) ||
+        !(numbers[element.value].real() >= 0))
+      return false;
+    has_capacitor |= element.kind == Kind::capacitor;
+    has_inductor |= element.kind == Kind::inductor;
+  }
+  return is_plain && !(has_capacitor && has_inductor);
+}
+
 void classify_stamps(SampledEquations& system) {
   const Equations& equations = system.equations;
   system.first_stamp.assign(system.circuit.elements.size() + 1, 0);
@@ -119,6 +140,7 @@ SampledEquations sample_equations(const Circuit& circuit, std::span<const Respon
   system.pins = formulation.pins;
   sample_stamps(system, values, band);
   classify_stamps(system);
+  system.is_damped = system.reciprocal && is_damped(circuit, values);
   return system;
 }
 

@@ -18,6 +18,8 @@ struct SampledEquations {
   /// Nodes that even the root keeps.
   std::vector<Node> pins;
   bool reciprocal = false;
+  /// As in Analysis::is_damped_mesh.
+  bool is_damped = false;
 };
 
 SampledEquations sample_equations(const Circuit& circuit, std::span<const Response> responses,

@@ -231,18 +231,35 @@ void apply_input(Circuit& circuit, std::string_view what) {
 }
 
 void remove_sources_across(Circuit& circuit, std::array<Node, 2> nodes, const Warn& warn) {
-  while (Element* const source = voltage_source_across(circuit, nodes[0], nodes[1])) {
-    const auto id = static_cast<ElementId>(source - circuit.elements.data());
-    for (const Element& element : circuit.elements) {
-      if (std::ranges::count(element.controls, id, &Control::element) == 0) continue;
-      fail("{}: {} would short a port, and cannot be left out because {} senses its current",
-           circuit.describe(source->where), source->name, element.name);
+  const auto is_across = [&](Node a, Node b) {
+    return std::minmax(a, b) == std::minmax(nodes[0], nodes[1]);
+  };
+  const auto leave_out = [&](Element& element, const Element& source, std::string_view harm) {
+    const auto id = static_cast<ElementId>(&element - circuit.elements.data());
+    for (const Element& other : circuit.elements) {
+      if (std::ranges::count(other.controls, id, &Control::element) == 0) continue;
+      fail("{}: {} would {}, and cannot be left out because {} senses its current",
+           circuit.describe(source.where), source.name, harm, other.name);
     }
-    source->kind = Kind::current_source;
-    source->value = ir::Builder(circuit.values).constant(0.0);
-    if (!warn) continue;
-    warn(fmt::format("{}: {} is left out, because it would short a port",
-                     circuit.describe(source->where), source->name));
+    element.kind = Kind::current_source;
+    element.value = ir::Builder(circuit.values).constant(0.0);
+    if (warn)
+      warn(fmt::format("{}: {} is left out, because it would {}", circuit.describe(source.where),
+                       source.name, harm));
+  };
+  NameIndex names = index_by_name(circuit.elements);
+  for (Element& source : circuit.elements) {
+    if (!is_source(source.kind)) continue;
+    // A source's own resistance is a member of it, and Rser stands before its first node.
+    const bool is_voltage = source.kind == Kind::voltage_source;
+    const auto own = names.find(source.name + (is_voltage ? ".Rser" : ".Rpar"));
+    Element& outer = own ? circuit.elements[*own] : source;
+    if (!is_across(outer.nodes[0], source.nodes[1])) continue;
+    if (outer.kind == Kind::resistor) {
+      leave_out(is_voltage ? source : outer, source, "terminate a port a second time");
+    } else if (is_voltage) {
+      leave_out(source, source, "short a port");
+    }
   }
 }
 

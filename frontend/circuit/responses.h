@@ -48,8 +48,9 @@ void turn_off_sources(Circuit& circuit);
 /// A voltage source between the two nodes, either way round, if there is one.
 Element* voltage_source_across(Circuit& circuit, Node a, Node b);
 
-/// Takes out any voltage source between the two nodes, with a warning: it drives the circuit from
-/// where a port is to be, and turned off it would short that port.
+/// Takes out any source between the two nodes, with its own resistance and with a warning: it
+/// drives the circuit from where a port is to be, and turned off it would short that port, or load
+/// it.
 void remove_sources_across(Circuit& circuit, std::array<Node, 2> nodes, const Warn& warn);
 
 /// Refuses a circuit in which no source has an AC value.

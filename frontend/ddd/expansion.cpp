@@ -44,7 +44,30 @@ Expansion::Expansion(const Circuit& circuit, const algebra::ResponseMatrix& resp
   for (const algebra::Entry& entry : determinants().entries) {
     entries_.push_back(algebra::value_of(entry, system_));
   }
+  if (const auto finer = symbols.with_finer_roots(response.values)) {
+    const auto system = algebra::to_polynomials(active, *finer, circuit);
+    for (const algebra::Entry& entry : determinants().entries)
+      finer_entries_.push_back(algebra::value_of(entry, system));
+  }
   formula_ = find_formula(most_terms);
+}
+
+Polynomial Expansion::expand_side(Side side, bool in_numbers, const ExpansionLimits& limits) const {
+  const auto from = [&](std::vector<Polynomial> entries) {
+    if (in_numbers) {
+      for (Polynomial& entry : entries) entry = symbols_.substitute(entry);
+    }
+    return expand(determinants(), side, entries, limits);
+  };
+  if (finer_entries_.empty()) return from(entries_);
+  const Polynomial coarse = from(entries_), fine = from(finer_entries_);
+  Polynomial agreed;
+  for (const auto& [monomial, factor] : fine.terms()) {
+    const auto twin = coarse.terms().find(monomial);
+    if (twin != coarse.terms().end() && 2 * abs(twin->second - factor) < abs(factor))
+      agreed.add(factor, monomial);
+  }
+  return agreed;
 }
 
 std::optional<algebra::Fraction> Expansion::find_formula(std::size_t most_terms) const {
@@ -52,10 +75,10 @@ std::optional<algebra::Fraction> Expansion::find_formula(std::size_t most_terms)
   // A minor is longer than the formula by the terms and the factors that are yet to cancel.
   const ExpansionLimits limits{4 * most_terms + 2000, 100'000'000 + 100'000 * most_terms};
   try {
-    Polynomial denominator = expand(determinants(), Side::denominator, entries_, limits);
+    Polynomial denominator = expand_side(Side::denominator, false, limits);
     if (denominator.is_zero()) algebra::fail_as_singular(system_.is_ratio);
     algebra::Fraction formula = algebra::lowest_terms(
-        {expand(determinants(), Side::numerator, entries_, limits), std::move(denominator)});
+        {expand_side(Side::numerator, false, limits), std::move(denominator)});
     if (formula.numerator.size() + formula.denominator.size() <= most_terms) return formula;
     return std::nullopt;
   } catch (const algebra::TooLarge&) {
@@ -125,7 +148,7 @@ std::vector<Coefficient> Expansion::of_diagram(Side side, Enough enough,
     paths.emplace(*elements, symbols_);
   }
   std::vector<Coefficient> list =
-      list_coefficients(expand(determinants(), side, values, numeric_limits), slopes);
+      list_coefficients(expand_side(side, true, numeric_limits), slopes);
   for (Coefficient& coefficient : list) {
     if (paths)
       coefficient.dominant = paths->largest_terms(coefficient.power, coefficient.value, enough);

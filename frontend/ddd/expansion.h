@@ -37,6 +37,8 @@ class Expansion {
 
  private:
   const Determinants& determinants() const { return own_ ? *own_ : whole_; }
+  /// One side in the symbols, or with their values in their place.
+  Polynomial expand_side(Side side, bool in_numbers, const ExpansionLimits& limits) const;
   std::optional<algebra::Fraction> find_formula(std::size_t most_terms) const;
   std::vector<Coefficient> of_formula(const Polynomial& polynomial, Enough enough,
                                       std::span<const algebra::Symbol> wrt) const;
@@ -49,6 +51,8 @@ class Expansion {
   /// Where the system has lost or gained unknowns.
   std::optional<Determinants> own_;
   std::vector<Polynomial> entries_;
+  /// The same with finer roots, if any root was rounded.
+  std::vector<Polynomial> finer_entries_;
   std::optional<algebra::Fraction> formula_;
 };
 

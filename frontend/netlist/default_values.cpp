@@ -116,7 +116,7 @@ std::optional<Rational> DefaultValues::rational(Value value) const {
 
 double DefaultValues::at(Value value, double s) const {
   ir::Program part;
-  ir::Builder builder(part);
+  ir::Builder builder(part, ir::Folding::rounded);
   std::map<Value, Value> moved;
   for (const Value v : cone(program_, value, [this](Value v) { return !varies_[v]; })) {
     const ir::Instruction& instruction = program_[v];

@@ -10,7 +10,7 @@
 namespace jomega::netlist {
 
 Values::Values(Circuit& circuit, const ReadOptions& options)
-    : ir::Builder(circuit.values), circuit_(circuit) {
+    : ir::Builder(circuit.values, ir::Folding::rounded), circuit_(circuit) {
   for (const auto& [name, value] : options.set) settings_[name] = value;
 }
 

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <unordered_map>
 #include <unordered_set>
 #include <utility>
 
 #include "frontend/soe/tokens.h"
 #include "ir/builder.h"
+#include "ir/interpret.h"
 #include "support/fail.h"
 #include "support/names.h"
 
@@ -164,13 +166,28 @@ class Reader {
     }
     file_.parameter_lines.push_back(line);
     if (formula == ir::no_value) return builder_.add_parameter(name, std::nan(""));
-    if (program().is_constant(formula)) {
-      return builder_.add_parameter(name, program()[formula].number());
-    }
+    if (const auto number = number_of(formula)) return builder_.add_parameter(name, *number);
     if (program().is_complex(formula) || depends_on_s(formula)) {
       tokens_.refuse(line, fmt::format("the parameter {} must be real, and not depend on s", name));
     }
     return builder_.make(Op::given_or, builder_.add_parameter(name, std::nan("")), formula);
+  }
+
+  /// What a real value comes to, if it is made of numbers alone.
+  std::optional<double> number_of(Value value) {
+    for (auto v = static_cast<Value>(numbers_.size()); v <= value; ++v) {
+      const ir::Instruction& step = program()[v];
+      std::array<double, 3> x{};
+      bool is_number = ir::arity(step.op) > 0 && !ir::is_conversion(step.op);
+      for (std::size_t k = 0; const Value operand : step.operands()) {
+        is_number = is_number && numbers_[operand];
+        x[k++] = numbers_[operand].value_or(0);
+      }
+      numbers_.emplace_back();
+      if (is_number) numbers_[v] = ir::apply_real(step.op, x[0], x[1], x[2]);
+      if (step.op == Op::constant) numbers_[v] = step.number();
+    }
+    return numbers_[value];
   }
 
   bool depends_on_s(Value value) {
@@ -244,7 +261,7 @@ class Reader {
 
   /// Small whole powers are products, which keeps s^2 rational.
   Value power(Value base, Value exponent) {
-    const double n = program().is_constant(exponent) ? program()[exponent].number() : 0.5;
+    const double n = number_of(exponent).value_or(0.5);
     if (n == std::floor(n) && std::abs(n) <= highest_multiplied_power) {
       Value result = builder_.constant(1.0);
       for (auto bits = static_cast<unsigned>(std::abs(n)); bits > 0; bits /= 2) {
@@ -297,6 +314,7 @@ class Reader {
   std::unordered_map<std::string_view, Binding> bindings_;
   std::unordered_set<std::string> parameter_names_;
   std::vector<bool> per_point_;
+  std::vector<std::optional<double>> numbers_;
   ir::Output last_;
   bool versioned_ = false;
   std::uint32_t block_line_ = 0;

@@ -15,7 +15,8 @@ struct PortOptions {
 };
 
 /// A model whose outputs are the matrix, row by row: S11, S12, S21, S22. The deck's own sources are
-/// off, and a voltage source right across a port is left out. Options::out and ::in play no part.
+/// off, and one right across a port is left out, with its own resistance. Options::out and ::in
+/// play no part.
 Model compile_ports(const std::string& path, const PortOptions& ports, const Options& options = {});
 
 /// Writes such a model's sweep, whose frequencies must rise, as a Touchstone file: version 1, or

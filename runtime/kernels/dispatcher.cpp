@@ -11,8 +11,6 @@ namespace {
 
 using passes::Guard;
 
-/// A survey takes 256 points under the thorough guard, and pays once a few times that are due.
-constexpr std::size_t worth_a_survey = 2000;
 /// With fewer frequencies in a batch, lanes run across the sets of values too.
 constexpr std::size_t few_frequencies = 24;
 /// Real operations, over all points, that are worth waking other threads for.
@@ -30,6 +28,12 @@ constexpr double point_overhead = 100;
 /// Enough for a slow core to leave its share to the others.
 constexpr std::size_t pieces_per_thread = 16;
 
+/// A later kernel takes as long to make as the pivoting solver takes for this many points, unless
+/// it is so small that both are quick. Beyond the last size it would take gigabytes.
+constexpr std::size_t points_to_repay_kernel = 16;
+constexpr double small_kernel = 2e4;
+constexpr double largest_later_kernel = 2e8;
+
 bool jit_pays(double operations, double points) {
   return points * operations > points_to_repay_jit * (operations + jit_start_operations);
 }
@@ -37,67 +41,13 @@ bool jit_pays(double operations, double points) {
 }  // namespace
 
 Dispatcher::Dispatcher(std::shared_ptr<const Plan> plan, const Outlook& outlook)
-    : plan_(std::move(plan)), outlook_(outlook), workers_(thread_count(outlook.threads)) {
-  if (outlook.backend == Backend::jit || outlook.points >= worth_a_survey)
-    unsurveyed_ = worth_a_survey;
-}
+    : plan_(std::move(plan)), outlook_(outlook), workers_(thread_count(outlook.threads)) {}
 
-/// The points, from the first up to the second, for which the quick guard is enough.
-///
-/// A star-mesh needs no survey. Any other plan is trusted where the last survey reaches: near its
-/// values, and in the part of its band that passed. Work outside it is counted, and pays for a new
-/// survey there once there has been enough. A batch is trusted whole or not at all.
-std::pair<std::size_t, std::size_t> Dispatcher::trusted_points(const Job& job) {
-  const std::size_t points = job.point_count();
-  if (plan_->is_star_mesh()) return {0, points};
-  if (job.hertz.empty()) return {0, 0};
-  const auto is_trusted = [this](double hertz) {
-    return hertz >= survey_.trusted_from && hertz <= survey_.trusted_to;
-  };
-  bool reached = survey_.reaches(job.parameters);
-  if (!reached || !all_between(job.hertz, survey_.trusted_from, survey_.trusted_to)) {
-    // The band that a new survey would take: the old one's, the sweep to come, and this job's.
-    double lowest = std::min(outlook_.lowest_hertz,
-                             reached && survey_.lowest_hertz > 0 ? survey_.lowest_hertz : HUGE_VAL);
-    double highest = std::max(outlook_.highest_hertz, reached ? survey_.highest_hertz : 0);
-    for (const double hertz : job.hertz) {
-      if (hertz > 0 && hertz < lowest) lowest = hertz;
-      if (hertz > highest && hertz < HUGE_VAL) highest = hertz;
-    }
-    if (!reached || lowest < survey_.lowest_hertz || highest > survey_.highest_hertz)
-      unsurveyed_ += points;
-    if (unsurveyed_ >= worth_a_survey && lowest <= highest) {
-      survey_ = survey(*plan_, job.parameters, lowest, highest);
-      unsurveyed_ = 0;
-      reached = true;
-    }
-    if (!reached) return {0, 0};
-    const auto first = std::ranges::find_if(job.hertz, is_trusted);
-    const auto last = std::find_if_not(first, job.hertz.end(), is_trusted);
-    if (job.varied.empty()) return {first - job.hertz.begin(), last - job.hertz.begin()};
-    if (last - first < std::ssize(job.hertz)) return {0, 0};
-  }
-  for (std::size_t n = 0; n < job.varied.size(); ++n) {
-    // A column's extremes stand for it. NaN, a value that follows its formula, spoils the sum.
-    double least = HUGE_VAL, most = -HUGE_VAL, sum = 0;
-    for (std::size_t k = n; k < job.values.size(); k += job.varied.size()) {
-      least = std::min(least, job.values[k]);
-      most = std::max(most, job.values[k]);
-      sum += job.values[k];
-    }
-    if (std::isnan(sum) || !survey_.reaches(job.varied[n], least) ||
-        !survey_.reaches(job.varied[n], most))
-      return {0, 0};
-  }
-  return {0, points};
-}
-
-const std::shared_ptr<const Executable>& Dispatcher::executable_for(const Job& job, Guard guard,
-                                                                    std::size_t points) {
-  constexpr std::size_t most_variants = 8;
+Dispatcher::Variant& Dispatcher::variant_for(const Job& job, Guard guard) {
+  constexpr std::size_t most_variants = 12;
   const bool on_axis = job.s.empty();
-  const auto varied =
-      job.varied.first(job.frequency_count() < few_frequencies ? job.varied.size() : 0);
+  const bool across_sets = job.frequency_count() < few_frequencies || !job.chosen.empty();
+  const auto varied = job.varied.first(across_sets ? job.varied.size() : 0);
   auto variant = std::ranges::find_if(variants_, [&](const Variant& known) {
     const passes::Recipe& recipe = known.recipe;
     return recipe.guard == guard && recipe.on_axis == on_axis &&
@@ -114,31 +64,42 @@ const std::shared_ptr<const Executable>& Dispatcher::executable_for(const Job& j
                           {varied.begin(), varied.end()}}});
     variant = variants_.end() - 1;
   }
-  passes::Recipe& recipe = variant->recipe;
-  // Short calls in their hundreds are an optimiser's, and more will follow.
-  variant->points += std::max(static_cast<double>(points),
-                              least_call / (plan_->operations(recipe) + point_overhead));
-  // Only a kernel that serves most of this call can expect the rest of the sweep.
-  const double expected = std::max(
-      variant->points, 2 * points > job.point_count() ? static_cast<double>(outlook_.points) : 0);
-  const bool wants_jit =
-      outlook_.backend == Backend::jit ||
-      (outlook_.backend == Backend::automatic && jit_pays(plan_->operations(recipe), expected));
-  if (!recipe.lower && wants_jit && plan_->suits_jit(recipe)) {
-    recipe.lower = true;
-    variant->executable.reset();
-  }
-  if (!variant->executable) variant->executable = plan_->executable(recipe);
-  return variant->executable;
+  return *variant;
 }
 
-void Dispatcher::run_range(const Job& job, Guard guard, std::size_t begin, std::size_t end,
-                           std::uint64_t stamp) {
-  if (begin == end) return;
-  const auto& executable = executable_for(job, guard, end - begin);
-  const std::size_t lanes = executable->evaluate->lanes, blocks = (end - begin + lanes - 1) / lanes;
+bool Dispatcher::make_ready(Variant& variant, const Job& job, std::size_t points) {
+  passes::Recipe& recipe = variant.recipe;
+  const double operations = plan_->operations(recipe);
+  variant.points += points;
+  if (!job.chosen.empty() && operations > small_kernel &&
+      (variant.points < points_to_repay_kernel || operations > largest_later_kernel))
+    return false;
+  // Short calls in their hundreds are an optimiser's, and more will follow.
+  variant.work += std::max(static_cast<double>(points), least_call / (operations + point_overhead));
+  // A kernel can expect the same share of the rest of the sweep as it has of this call.
+  const double share = static_cast<double>(points) / static_cast<double>(job.point_count());
+  const double expected = std::max(variant.work, share * static_cast<double>(outlook_.points));
+  const bool wants_jit = outlook_.backend == Backend::jit ||
+                         (outlook_.backend == Backend::automatic && jit_pays(operations, expected));
+  if (!recipe.lower && wants_jit && plan_->suits_jit(recipe)) {
+    recipe.lower = true;
+    variant.executable.reset();
+  }
+  if (!variant.executable) variant.executable = plan_->executable(recipe);
+  return true;
+}
+
+void Dispatcher::run_kernel(const Job& job, Guard guard, std::uint64_t stamp) {
+  const std::size_t points = job.chosen.empty() ? job.point_count() : job.chosen.size();
+  Variant& variant = variant_for(job, guard);
+  if (!make_ready(variant, job, points)) {
+    doubted_.insert(doubted_.end(), job.chosen.begin(), job.chosen.end());
+    return;
+  }
+  const std::shared_ptr<const Executable>& executable = variant.executable;
+  const std::size_t lanes = executable->evaluate->lanes, blocks = (points + lanes - 1) / lanes;
   const bool is_long =
-      plan_->operations({guard}) * static_cast<double>(end - begin) > worth_threads;
+      plan_->operations(variant.recipe) * static_cast<double>(points) > worth_threads;
   const std::size_t threads = is_long ? std::min(workers_.size(), blocks) : 1;
   // Threads take pieces as they come free, so a slow core holds nothing up. A gradient is a sum,
   // whose order must not depend on that: there each thread has one piece.
@@ -150,8 +111,8 @@ void Dispatcher::run_range(const Job& job, Guard guard, std::size_t begin, std::
     worker.doubted.clear();
     worker.gradient.assign(job.gradient.size(), 0);
     for (std::size_t piece = thread; piece < pieces; piece = next_piece++) {
-      worker.run(executable, job, begin + blocks * piece / pieces * lanes,
-                 std::min(end, begin + blocks * (piece + 1) / pieces * lanes), stamp);
+      worker.run(executable, job, blocks * piece / pieces * lanes,
+                 std::min(points, blocks * (piece + 1) / pieces * lanes), stamp);
     }
   };
   if (threads == 1) {
@@ -165,14 +126,38 @@ void Dispatcher::run_range(const Job& job, Guard guard, std::size_t begin, std::
   }
 }
 
+template <class Wanted>
+void Dispatcher::retry(Job job, Guard guard, std::uint64_t stamp, Wanted wanted) {
+  chosen_.clear();
+  std::erase_if(doubted_, [&](std::size_t point) {
+    const bool is_wanted = wanted(point);
+    if (is_wanted) chosen_.push_back(point);
+    return is_wanted;
+  });
+  if (chosen_.empty()) return;
+  job.chosen = chosen_;
+  run_kernel(job, guard, stamp);
+  std::ranges::sort(doubted_);
+}
+
 std::span<const std::size_t> Dispatcher::run(const Job& job, std::uint64_t stamp) {
   doubted_.clear();
   std::ranges::fill(job.gradient, 0);
-  const auto [first, last] = trusted_points(job);
-  run_range(job, Guard::thorough, 0, first, stamp);
-  run_range(job, Guard::quick, first, last, stamp);
-  run_range(job, Guard::thorough, last, job.point_count(), stamp);
-  std::ranges::sort(doubted_);
+  run_kernel(job, plan_->first_guard(), stamp);
+  if (!std::ranges::is_sorted(doubted_)) std::ranges::sort(doubted_);
+  // The careful guard finds what the thorough one does, but where a response is tiny.
+  const auto is_tiny = [](Job::Complex z) {
+    return size_of(z) < passes::smallest_ordinary_response;
+  };
+  retry(job, Guard::careful, stamp, [&](std::size_t point) {
+    return plan_->first_guard() == Guard::quick ||
+           std::ranges::any_of(job.results.subspan(point * job.outputs, job.outputs), is_tiny);
+  });
+  return doubted_;
+}
+
+std::span<const std::size_t> Dispatcher::mend(const Job& job, std::uint64_t stamp) {
+  retry(job, Guard::wide, stamp, [](std::size_t) { return true; });
   return doubted_;
 }
 

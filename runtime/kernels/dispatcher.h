@@ -1,54 +1,57 @@
 #pragma once
 
 #include "jomega/options.h"
-#include "runtime/kernels/survey.h"
 #include "runtime/kernels/worker.h"
 
 namespace jomega {
 
-/// Runs jobs on one plan: picks the guard and the backend for each, and shares it among threads.
-/// Both choices follow from the work that has been asked for, never from the clock.
+/// Runs jobs on one plan. A point goes from kernel to kernel, each slower and surer than the last,
+/// until one has no doubt of it. The choice of backend, and of the kernels that are worth making,
+/// follows from the work that has been asked for, never from the clock.
 class Dispatcher {
  public:
   struct Outlook {
     Backend backend = Backend::automatic;
     int threads = 1;
-    /// The sweep that is to come, if it is known.
+    /// The points of the sweep that is to come, if it is known.
     std::size_t points = 0;
-    double lowest_hertz = 0;
-    double highest_hertz = 0;
   };
 
   Dispatcher(std::shared_ptr<const Plan> plan, const Outlook& outlook);
-
   const Plan& plan() const { return *plan_; }
-  /// Fills the job's results, and returns the points that the kernels doubt, in order. Those add
-  /// nothing to the gradient. `stamp` changes whenever the job's parameters do.
+
+  /// Fills the job's results in doubles, and returns the points that are doubted, in order. Those
+  /// add nothing to the gradient. `stamp` changes whenever the job's parameters do.
   std::span<const std::size_t> run(const Job& job, std::uint64_t stamp);
+
+  /// Solves those points again in double-double, and returns the ones that are still doubted.
+  std::span<const std::size_t> mend(const Job& job, std::uint64_t stamp);
 
  private:
   /// A kind of call that has been made. Its executable is the recipe's, or not yet made.
   struct Variant {
     passes::Recipe recipe;
     std::shared_ptr<const Executable> executable;
-    /// The work so far, which counts towards the JIT.
-    double points = 0;
+    /// The points so far, and the work so far that counts towards the JIT.
+    std::size_t points = 0;
+    double work = 0;
   };
 
-  std::pair<std::size_t, std::size_t> trusted_points(const Job& job);
-  const std::shared_ptr<const Executable>& executable_for(const Job& job, passes::Guard guard,
-                                                          std::size_t points);
-  void run_range(const Job& job, passes::Guard guard, std::size_t begin, std::size_t end,
-                 std::uint64_t stamp);
+  Variant& variant_for(const Job& job, passes::Guard guard);
+  /// False if too few points have asked for its kernel so far.
+  bool make_ready(Variant& variant, const Job& job, std::size_t points);
+  /// Adds the points that it doubts to `doubted_`.
+  void run_kernel(const Job& job, passes::Guard guard, std::uint64_t stamp);
+  /// Takes the doubted points that are `wanted` through another kernel.
+  template <class Wanted>
+  void retry(Job job, passes::Guard guard, std::uint64_t stamp, Wanted wanted);
 
   std::shared_ptr<const Plan> plan_;
   Outlook outlook_;
   std::vector<Variant> variants_;
-  Survey survey_;
-  /// Points outside the survey since it was made.
-  std::size_t unsurveyed_ = 0;
   std::vector<Worker> workers_;
   std::vector<std::size_t> doubted_;
+  std::vector<std::size_t> chosen_;
 };
 
 }  // namespace jomega

@@ -8,8 +8,9 @@
 
 namespace jomega {
 
-Plan::Plan(ir::Program program, bool star_mesh)
-    : program_(passes::remove_dead_code(std::move(program))), star_mesh_(star_mesh) {
+Plan::Plan(ir::Program program, bool is_damped_mesh)
+    : program_(passes::remove_dead_code(std::move(program))),
+      first_guard_(is_damped_mesh ? passes::Guard::quick : passes::Guard::thorough) {
   const std::vector<ir::Rate> rates = ir::rates(program_);
   for (ir::Value v = 0; v < program_.size(); ++v) {
     const ir::Op op = program_[v].op;
@@ -19,13 +20,18 @@ Plan::Plan(ir::Program program, bool star_mesh)
 }
 
 double Plan::operations(const passes::Recipe& recipe) const {
-  // In forward sweeps. A reverse one has two products for each, and the guard weighs every value.
-  constexpr double reverse = 2, weighing = 1.5;
-  double sweeps = recipe.guard == passes::Guard::thorough ? 1 + reverse + weighing : 1;
+  // In forward sweeps. A reverse one has two products for each, and a guard weighs every sum. A
+  // product and a sum in double-double take 14 operations.
+  using passes::Guard;
+  constexpr double reverse = 2, weighing = 1, widening = 14;
+  double sweeps = 1;
   if (recipe.derivatives == passes::Derivatives::weighted) sweeps += reverse;
   if (recipe.derivatives == passes::Derivatives::jacobian)
     sweeps += reverse * static_cast<double>(program_.outputs.size());
-  return sweeps * operations_ + static_cast<double>(recipe.varied.empty() ? 0 : program_.size());
+  const bool is_weighed = recipe.guard != Guard::none && recipe.guard != Guard::quick;
+  sweeps *=
+      1 + (is_weighed ? reverse + weighing : 0) + (recipe.guard == Guard::wide ? widening : 0);
+  return sweeps * (operations_ + static_cast<double>(recipe.varied.empty() ? 0 : program_.size()));
 }
 
 bool Plan::suits_jit(const passes::Recipe& recipe) const {
@@ -46,7 +52,8 @@ std::shared_ptr<const Executable> Plan::executable(const passes::Recipe& recipe)
   const passes::Stages stages = passes::optimise(program_, recipe);
   auto executable = std::make_shared<const Executable>(Executable{
       backends::make_vm(stages.prepare, 1),
-      recipe.lower ? backends::make_jit(stages.evaluate) : backends::make_vm(stages.evaluate)});
+      recipe.lower ? backends::make_jit(stages.evaluate) : backends::make_vm(stages.evaluate),
+      recipe.guard == passes::Guard::careful || recipe.guard == passes::Guard::wide});
   if (made_.size() == most_kept) made_.pop_back();
   made_.emplace_front(recipe, executable);
   return executable;

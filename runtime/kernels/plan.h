@@ -13,21 +13,20 @@ namespace jomega {
 struct Executable {
   std::unique_ptr<backends::Kernel> prepare;
   std::unique_ptr<backends::Kernel> evaluate;
+  /// Its guard counts on numbers below the normal range, which the others may flush to 0.
+  bool needs_subnormals = false;
 };
 
 /// One frozen order of pivots, and the kernels that have been made from it so far. It is safe to
 /// share between threads.
 class Plan {
  public:
-  Plan(ir::Program program, bool star_mesh);
+  /// `is_damped_mesh` is as in Analysis.
+  Plan(ir::Program program, bool is_damped_mesh);
 
   const ir::Program& program() const { return program_; }
-  /// As Analysis::star_mesh: the quick guard serves at any values and any s.
-  bool is_star_mesh() const { return star_mesh_; }
-  /// The cheapest guard that serves at any values and any s.
-  passes::Guard guard_for_all() const {
-    return star_mesh_ ? passes::Guard::quick : passes::Guard::thorough;
-  }
+  /// The cheapest guard that holds for this program.
+  passes::Guard first_guard() const { return first_guard_; }
 
   /// About the real operations that a point takes, under a recipe.
   double operations(const passes::Recipe& recipe) const;
@@ -39,7 +38,7 @@ class Plan {
 
  private:
   ir::Program program_;
-  bool star_mesh_;
+  passes::Guard first_guard_;
   double operations_ = 0;
   mutable std::mutex mutex_;
   /// The last used first.

@@ -14,24 +14,30 @@ namespace {
 using backends::Kernel;
 using passes::Derivatives;
 
-/// A subnormal number can slow an instruction a hundredfold, and the guard doubts any response that
-/// is small enough to miss one.
-class FlushToZero {
+/// A subnormal number can slow an instruction a hundredfold. The first guards doubt any response
+/// that is small enough to miss one; the later ones need them, whatever the caller has set.
+class SubnormalMode {
 #ifdef __x86_64__
  public:
-  FlushToZero() { _mm_setcsr(saved_ | 0x8040); }
-  ~FlushToZero() { _mm_setcsr(saved_); }
+  explicit SubnormalMode(bool keep) {
+    _mm_setcsr(keep ? saved_ & ~flush_bits : saved_ | flush_bits);
+  }
+  ~SubnormalMode() { _mm_setcsr(saved_); }
 
  private:
+  static constexpr unsigned flush_bits = 0x8040;
   unsigned saved_ = _mm_getcsr();
+#else
+ public:
+  explicit SubnormalMode(bool) {}
 #endif
 };
 
-JOMEGA_WIDEST void place_on_axis(double* __restrict sigma, double* __restrict omega,
-                                 const double* __restrict hertz, std::size_t count) {
+JOMEGA_WIDEST_FUSED void place_on_axis(double* __restrict sigma, double* __restrict omega,
+                                       const double* __restrict hertz, std::size_t count) {
   for (std::size_t k = 0; k < count; ++k) {
     sigma[k] = 0;
-    omega[k] = two_pi * hertz[k];
+    omega[k] = angular(hertz[k]);
   }
 }
 
@@ -62,11 +68,11 @@ void gather(const Kernel& kernel, const Job& job, double* block, std::size_t fir
   double* const omega = block + lanes;
   const std::size_t start =
       first < job.hertz.size() || job.hertz.empty() ? first : first % job.hertz.size();
-  if (start + count <= job.hertz.size()) {
+  if (start + count <= job.hertz.size() && job.chosen.empty()) {
     place_on_axis(block, omega, job.hertz.data() + start, count);
   } else {
     for (std::size_t k = 0; k < count; ++k) {
-      const Job::Complex s = job.frequency(first + k);
+      const Job::Complex s = job.frequency(job.point_at(first + k));
       block[k] = s.real();
       omega[k] = s.imag();
     }
@@ -74,10 +80,10 @@ void gather(const Kernel& kernel, const Job& job, double* block, std::size_t fir
   double* const more = omega + lanes;
   const std::size_t rows = kernel.input_rows - 2;
   for (std::size_t k = 0; k < count && rows > 0; ++k) {
+    const std::size_t point = job.point_at(first + k);
     const double* const from =
-        job.weights.empty()
-            ? &job.values[(first + k) / job.frequency_count() * rows]
-            : reinterpret_cast<const double*>(&job.weights[(first + k) * job.outputs]);
+        job.weights.empty() ? &job.values[point / job.frequency_count() * rows]
+                            : reinterpret_cast<const double*>(&job.weights[point * job.outputs]);
     for (std::size_t row = 0; row < rows; ++row) more[row * lanes + k] = from[row];
   }
   for (std::size_t row = 0; row < kernel.input_rows && count < lanes; ++row) {
@@ -120,17 +126,21 @@ void Worker::scatter(const Kernel& kernel, const Job& job, const double* block, 
   const std::size_t lanes = kernel.lanes, width = job.outputs * job.wrt.size();
   const double* const derivatives = block + 2 * job.outputs * lanes;
   const double* const doubts = block + (kernel.output_rows - 1) * lanes;
-  copy_out(block, lanes, job.outputs, &job.results[first * job.outputs], count);
-  if (job.derivatives == Derivatives::jacobian)
-    copy_out(derivatives, lanes, width, job.jacobian.data() + first * width, count);
+  const std::size_t together = job.chosen.empty() ? count : 1;
+  for (std::size_t k = 0; k < count; k += together) {
+    const std::size_t point = job.point_at(first + k);
+    copy_out(block + k, lanes, job.outputs, &job.results[point * job.outputs], together);
+    if (job.derivatives == Derivatives::jacobian)
+      copy_out(derivatives + k, lanes, width, job.jacobian.data() + point * width, together);
+  }
   const bool is_weighted = job.derivatives == Derivatives::weighted;
-  if (all_between({doubts, count}, 0, most_doubt) && (!is_weighted || count == lanes)) {
+  if (all_between({doubts, count}, 0, 1) && (!is_weighted || count == lanes)) {
     if (is_weighted) accumulate(sums_.data(), derivatives, job.wrt.size() * lanes);
     return;
   }
   for (std::size_t k = 0; k < count; ++k) {
-    if (!(doubts[k] <= most_doubt)) {
-      doubted.push_back(first + k);
+    if (!(doubts[k] <= 1)) {
+      doubted.push_back(job.point_at(first + k));
     } else if (is_weighted) {
       for (std::size_t p = 0; p < job.wrt.size(); ++p)
         sums_.data()[p * lanes] += derivatives[p * lanes + k];
@@ -153,7 +163,7 @@ void Worker::evaluate(const Kernel& kernel, const Job& job, std::size_t begin, s
 
 void Worker::run(const std::shared_ptr<const Executable>& executable, const Job& job,
                  std::size_t begin, std::size_t end, std::uint64_t stamp) {
-  [[maybe_unused]] const FlushToZero flush;
+  const SubnormalMode mode(executable->needs_subnormals);
   const Kernel& kernel = *executable->evaluate;
   if (!job.varied.empty() && kernel.input_rows == 2) {
     prepared_by_.reset();

@@ -32,10 +32,15 @@ struct Job {
   std::span<const Complex> weights;
   std::span<double> gradient;
 
+  /// If there are any, only these points are run, and a range counts places in this list. A batch
+  /// then needs a kernel with lanes across its sets.
+  std::span<const std::size_t> chosen;
+
+  std::size_t point_at(std::size_t place) const { return chosen.empty() ? place : chosen[place]; }
   std::size_t frequency_count() const { return hertz.size() + s.size(); }
   std::size_t point_count() const { return results.size() / outputs; }
   Complex frequency(std::size_t point) const {
-    return s.empty() ? Complex(0, two_pi * hertz[point % hertz.size()]) : s[point];
+    return s.empty() ? Complex(0, angular(hertz[point % hertz.size()])) : s[point];
   }
   /// Overrides a copy of `parameters` for the set that a point is in.
   void vary(std::size_t point, std::span<double> copy) const {
@@ -56,8 +61,6 @@ class Worker {
 
   std::vector<std::size_t> doubted;
   std::vector<double> gradient;
-  /// A point is doubted above this.
-  double most_doubt = 1;
 
  private:
   /// Doubles aligned for any vector.

@@ -103,18 +103,12 @@ class CircuitMethod final : public PreciseSolver::Method {
     return adjoints;
   }
 
-  /// The derivatives of the sum of weights * values. Its imaginary part is the real one under -j.
+  /// The derivatives of the sum of weights * values.
   PreciseVector pull_back(Numbers parameters, Numbers s, const PreciseVector& weights) const {
-    std::vector<DoubleDouble> plain(s.begin(), s.end()), turned = plain;
-    for (const auto& [re, im] : weights) {
-      plain.insert(plain.end(), {re, im});
-      turned.insert(turned.end(), {im, -re});
-    }
-    const PreciseVector re = evaluate(gradient_, parameters, plain),
-                        im = evaluate(gradient_, parameters, turned);
-    PreciseVector slopes;
-    for (std::size_t k = weights.size(); k < re.size(); ++k) slopes.push_back({re[k].re, im[k].re});
-    return slopes;
+    std::vector<DoubleDouble> inputs(s.begin(), s.end());
+    for (const auto& [re, im] : weights) inputs.insert(inputs.end(), {re, im});
+    const PreciseVector all = evaluate(gradient_, parameters, inputs);
+    return {all.begin() + std::ssize(weights), all.end()};
   }
 
   PreciseEquations stamped_;
@@ -129,19 +123,17 @@ class SequenceMethod final : public PreciseSolver::Method {
  public:
   explicit SequenceMethod(const ir::Program& program)
       : program_(passes::remove_dead_code(program)),
-        guarded_(passes::add_guard(program_, program.outputs.size(), passes::Guard::thorough)) {}
+        guarded_(
+            passes::add_guard(program_, passes::Guard::wide,
+                              {.responses = program.outputs.size(), .has_wide_functions = true})
+                .program) {}
 
   std::optional<PreciseVector> solve(Numbers parameters, Numbers s,
                                      bool with_derivatives) const override {
-    // The doubt is a squared error, and each rounding is 1e-16 of what the guard assumes.
-    constexpr double most_doubt = 1e28;
     PreciseVector results = evaluate(guarded_, parameters, s);
     const double doubt = results.back().re.rounded();
     results.pop_back();
-    // A response of zero has no relative error to bound.
-    const bool has_zero = std::ranges::find(results, PreciseComplex{}) != results.end();
-    if (!is_finite(results) || doubt > most_doubt || (std::isnan(doubt) && !has_zero))
-      return std::nullopt;
+    if (!is_finite(results) || !(doubt <= 1)) return std::nullopt;
     if (!with_derivatives) return results;
     std::call_once(differentiated_, [this] {
       derivatives_ = passes::differentiate(program_, passes::all_parameters(program_));

@@ -93,7 +93,15 @@ TEST_CASE("the samples hold every operation") {
     for (const ir::Output& output : sample.outputs)
       seen[static_cast<std::size_t>(sample[output.value].op)] = true;
   }
-  CHECK(std::ranges::count(seen, false) == 0);
+  for (const ir::OpFacts& facts : ir::all_ops)
+    CHECK((seen[static_cast<std::size_t>(facts.op)] || ir::is_internal(facts.op)));
+}
+
+TEST_CASE("a product in double-double keeps what a double drops") {
+  at_each_vector_width([] {
+    check_vm(wide_operation(), 8);
+    check_jit(wide_operation(), {});
+  });
 }
 
 TEST_CASE("the VM conforms at every number of lanes") {

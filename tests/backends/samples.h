@@ -54,7 +54,8 @@ inline ir::Program real_operations() {
   const Value positive = builder.append(Op::mul_add, x, x, sketch.gain);
   for (const ir::OpFacts& facts : ir::all_ops) {
     const Op op = facts.op;
-    if (facts.arity == 0 || op == Op::given_or || ir::is_conversion(op)) continue;
+    if (facts.arity == 0 || op == Op::given_or || ir::is_conversion(op) || ir::is_internal(op))
+      continue;
     const bool needs_positive = op == Op::sqrt || op == Op::log || op == Op::pow;
     sketch.show(op, {needs_positive ? positive : y, op == Op::div ? positive : x, sketch.offset});
     sketch.show(op, {sketch.gain, builder.constant(-2.5), builder.constant(-4.0)});
@@ -81,17 +82,32 @@ inline ir::Program complex_operations() {
                              sketch.show(Op::complex, {size, sketch.offset})};
   for (const ir::OpFacts& facts : ir::all_ops) {
     const Op op = facts.op;
-    if (facts.arity == 0 || ir::needs_real_operands(op)) continue;
+    if (facts.arity == 0 || ir::needs_real_operands(op) || op == Op::exact_mul_add ||
+        op == Op::wide_mul_add)
+      continue;
     for (unsigned mixture = 1; mixture < 1U << ir::arity(op); ++mixture) {
       const auto operand = [&](int k) { return (mixture >> k & 1) != 0 ? complexes[k] : reals[k]; };
       sketch.show(op, {operand(0), operand(1), operand(2)});
     }
   }
+
   for (const Op op : {Op::mul_add, Op::neg_mul_add}) {
     Value sum = sketch.gain;
     for (int k = 0; k < 5; ++k) sum = builder.append(op, complexes[k % 3], complexes[k / 2], sum);
     sketch.show(sum);
   }
+  return sketch.program;
+}
+
+/// Generated code has it in tables alone.
+inline ir::Program wide_operation() {
+  Sketch sketch;
+  const Value x = sketch.show(Op::complex, {sketch.sigma, sketch.builder.constant(1e-17)});
+  const Value y = sketch.show(Op::complex, {sketch.omega, sketch.builder.constant(-3e-18)});
+  const Value rounded = sketch.builder.append(Op::mul, sketch.sigma, sketch.omega);
+  const Value z =
+      sketch.show(Op::complex, {sketch.builder.neg(rounded), sketch.builder.constant(0.0)});
+  sketch.show(Op::wide_mul_add, {x, y, z});
   return sketch.program;
 }
 

@@ -68,6 +68,7 @@ std::vector<Trial> trials() {
     all.push_back({sample, std::move(model), points});
   };
   const std::size_t every = sample_points().size();
+  add(wide_operation(), true, false, 0, every);
   for (const bool as_table : {false, true}) {
     for (const ir::Program& sample : samples(1)) add(sample, as_table, false, 0, every);
     add(real_operations(), as_table, true, 1, 1);

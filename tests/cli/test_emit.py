@@ -5,8 +5,10 @@ import json
 import re
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
+import mpmath
 import numpy as np
 import pytest
 
@@ -104,15 +106,16 @@ def test_large_circuit_becomes_tables(jomega, compiler):
 
 
 @BOTH
-def test_doubted_point_fails_the_driver(jomega, compiler):
+def test_driver_mends_a_point_near_a_pole_and_fails_on_one(jomega, compiler):
     Path("tank.cir").write_text(TANK)
-    done = build(jomega, compiler, "tank.cir")([1, RESONANCE * (1 + 1e-13), 2])
+    done = build(jomega, compiler, "tank.cir")([1, RESONANCE, RESONANCE * (1 + 1e-13)])
     assert done.returncode == 1
     assert done.stderr.count("is doubted") == 1
     hertz, got = table_of(done.stdout)
-    s = 2j * np.pi * hertz
     assert np.isnan(got[1, 0])
-    np.testing.assert_allclose(got[::2, 0], (s / (1 + s * s))[::2], rtol=1e-12)
+    with mpmath.workdps(40):
+        omegas = [Fraction(float(2 * mpmath.pi * f)) for f in hertz[::2]]
+    np.testing.assert_allclose(got[::2, 0], [1j * (w / (1 - w * w)) for w in omegas], rtol=1e-12)
 
 
 def test_doubted_sweep_is_told(jomega):
@@ -192,14 +195,16 @@ def test_ir_after_each_pass(jomega):
 
 def test_llvm_runs(jomega):
     jomega("emit", "llvm", "rc.cir", "-o", "rc.ll")
-    lanes = re.search(r"rows of (\d+) points", Path("rc.ll").read_text())[1]
+    sizes = re.search(r"rows of (\d+) points, with a workspace of (\d+)", Path("rc.ll").read_text())
+    lanes, rows = sizes.groups()
     Path("main.c").write_text(
         f"""#include <stdio.h>
         extern const double jomega_prepared[];
         void jomega_piece_0(const double *, const double *, double *, double *);
         _Alignas(64) double in[2][{lanes}] = {{{{0}}, {{1000}}}}, out[3][{lanes}];
+        _Alignas(64) double workspace[{rows} + 1][{lanes}];
         int main(void) {{
-          jomega_piece_0(jomega_prepared, in[0], out[0], NULL);
+          jomega_piece_0(jomega_prepared, in[0], out[0], workspace[0]);
           printf("%g %g %d", out[0][0], out[1][0], out[2][0] <= 1);
         }}"""
     )

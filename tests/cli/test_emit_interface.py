@@ -47,7 +47,7 @@ class CModel:
     """Calls the functions of generated C by name. A string stands for a parameter's index."""
 
     def __init__(self, jomega, *arguments):
-        jomega("emit", "c", *arguments, "-o", "m.c")
+        jomega("emit", "c", *arguments, "--name", "m", "-o", "m.c")
         Path("size.cpp").write_text(
             '#include "m.h"\nextern "C" { long size = sizeof(m_workspace); }'
         )
@@ -121,16 +121,37 @@ def test_c_values_and_derivatives(jomega, layout):
         assert model.run("sweep", HERTZ)[1].all()
 
 
-def test_c_guard_is_sound_outside_the_survey(jomega):
+def hidden_loss(s, b=1, c=8):
+    return 1 + 3 * (np.array(s) + 0.1) * (b - c)
+
+
+def test_c_mends_what_cancels(jomega):
     Path("m.soe").write_text(HIDDEN_LOSS)
     model = CModel(jomega, "m.soe")
-    assert "m_try_axis" in Path("m.c").read_text()
-    assert not model.run("sweep", np.array([2.0, 5.0]), 1)[1].any()
-    assert model.run("sweep", np.array([2.0, 1e11]), 1)[1].tolist() == [False, True]
-    assert model.run("evaluate", np.array([2j, 1e11]), 1)[1].tolist() == [False, True]
-    model("set", "b", 1e12)
-    model("set", "c", 1e12 + 1)
-    assert model.run("sweep", np.array([2.0, 5.0]), 1)[1].all()
+    hertz, s = np.array([2.0, 1e11]), np.array([2j, 1e11])
+    for function, points, at in [("sweep", hertz, 2j * np.pi * hertz), ("evaluate", s, s)]:
+        results, doubted = model.run(function, points, 1)
+        assert not doubted.any()
+        np.testing.assert_allclose(results[:, 0], hidden_loss(at), rtol=1e-12)
+    assert model.run("sweep", np.array([2.0, 1e30]), 1)[1].tolist() == [False, True]
+
+
+def test_c_follows_a_trimmer_into_balance(jomega):
+    deck = CHECKOUT / "tests" / "decks" / "trimmed-to-balance.cir"
+    model = CModel(jomega, deck, "--symbols", "R4,RL", "--gradient")
+    model("set", "R4", 1e4)
+    hertz, due = jomega.values("sweep", deck, "--set", "R4=10k", "--verify")
+    hertz = hertz.copy()
+    results, doubted = model.run("sweep", hertz, 1)
+    assert not doubted.any()
+    np.testing.assert_allclose(results, due, rtol=1e-9)
+
+    # The response is linear in the load's conductance, below the line.
+    _, halved = jomega.values("sweep", deck, "--set", "R4=10k", "--set", "RL=5k")
+    jacobian = np.zeros((len(hertz), 2), complex)
+    assert model("jacobian", len(hertz), hertz, results, jacobian, None) == 0
+    slope = jacobian[:, model.names.index("RL")]
+    assert (abs(slope * 1e4 / due[:, 0] - (due / halved - 1)[:, 0]) < 1e-9).all()
 
 
 def run_fortran(jomega, arguments, body, given=""):
@@ -197,16 +218,17 @@ def test_fortran_values_and_derivatives(jomega, layout):
         np.testing.assert_allclose(gradient[index], (WEIGHTS * due).real.sum(), rtol=1e-9)
 
 
-def test_fortran_guard_is_sound_outside_the_survey(jomega):
+def test_fortran_mends_what_cancels(jomega):
     Path("m.soe").write_text(HIDDEN_LOSS)
-    show = "\nprint all, merge(1d0, 0d0, doubted(:2))\n"
-    body = f"""call m_sweep(work, [2d0, 5d0], results, doubted){show}
-        call m_sweep(work, [2d0, 1d11], results, doubted){show}
-        call m_set(work, m_p_b, 1d12)
+    body = """call m_set(work, m_p_b, 1d12)
         call m_set(work, m_p_c, 1d12 + 1)
-        call m_sweep(work, [2d0, 5d0], results, doubted){show}"""
-    np.testing.assert_array_equal(run_fortran(jomega, ["m.soe"], body), [[0, 0], [0, 1], [1, 1]])
-    assert "either_kernel" in Path("m.f90").read_text()
+        call m_sweep(work, [2d0, 1d11, 1d30], results, doubted)
+        print all, merge(1d0, 0d0, doubted(:3))
+        print all, results(1, :2)"""
+    doubted, results = run_fortran(jomega, ["m.soe"], body)
+    assert doubted.tolist() == [0, 0, 1]
+    due = hidden_loss([4j * np.pi, 2e11j * np.pi], 0, 1)
+    np.testing.assert_allclose(results.view(complex), due, rtol=1e-12)
 
 
 def build_example(jomega, folder, program):

@@ -255,16 +255,6 @@ std::complex<double> RandomCircuit::slope(std::complex<double> s, std::size_t pa
   return rise.rounded() / (2 * step * parts[part].value);
 }
 
-double RandomCircuit::sensitivity(std::complex<double> s) const {
-  const Number middle = solve_changed(*this, s, 0, 0).value();
-  double total = 0;
-  for (std::size_t part = 0; part < parts.size(); ++part) {
-    total +=
-        std::abs(((solve_changed(*this, s, part, 0x1p-53).value() - middle) / middle).rounded());
-  }
-  return total;
-}
-
 RandomCircuit random_circuit(std::mt19937_64& random, const Recipe& recipe) {
   while (true) {
     RandomCircuit circuit = Generator(random, recipe).make();

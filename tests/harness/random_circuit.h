@@ -36,9 +36,6 @@ struct RandomCircuit {
   std::complex<double> solve(std::complex<double> s) const;
   /// The derivative by one part's value, from a central difference in 512 bits.
   std::complex<double> slope(std::complex<double> s, std::size_t part) const;
-  /// The most that one unit in the last place of each value, and of s, moves the output,
-  /// relatively.
-  double sensitivity(std::complex<double> s) const;
 };
 
 struct Recipe {

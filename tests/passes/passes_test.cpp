@@ -17,6 +17,7 @@
 #include "passes/schedule.h"
 #include "passes/share_subexpressions.h"
 #include "passes/specialise.h"
+#include "passes/widen.h"
 #include "tests/harness/fingerprint.h"
 
 using namespace jomega;
@@ -46,7 +47,10 @@ std::ptrdiff_t count(const ir::Program& program, Op op) {
 
 double doubt(const ir::Program& program, Guard guard, const std::vector<double>& values,
              std::complex<double> s) {
-  return ir::evaluate(add_guard(program, 1, guard), values, s).back().real();
+  return ir::evaluate(add_guard(program, guard, {.responses = 1, .on_axis = true}).program, values,
+                      s)
+      .back()
+      .real();
 }
 
 }  // namespace
@@ -182,7 +186,7 @@ TEST_CASE("hide_latency starts the longest chain first") {
 TEST_CASE("differentiate agrees with central differences for every operation") {
   for (const ir::OpFacts& facts : ir::all_ops) {
     const Op op = facts.op;
-    if (facts.arity == 0 || op == Op::given_or) continue;
+    if (facts.arity == 0 || op == Op::given_or || ir::is_internal(op)) continue;
     const bool takes_complex = !ir::needs_real_operands(op);
     std::string body =
         "%6 = div %0 %2\n%7 = mul_add %6 %5 %1\n%8 = " + std::string(ir::name_of(op));
@@ -212,18 +216,35 @@ TEST_CASE("a derived parameter passes its derivative on only while it follows it
   CHECK(ir::evaluate(slopes, std::vector{2.0, 3.0, 5.0}, 0) == Values{4, 4, 0, 0});
 }
 
-TEST_CASE("both guards doubt a divisor or a response that cancels, and the ends of the range") {
+TEST_CASE("the guards doubt a divisor or a response that cancels, and the ends of their range") {
   const ir::Program pivot = program_of("%6 = mul_add %5 %5 %0\n%7 = div %1 %6\noutput \"H\" %7");
   const ir::Program notch = program_of("%6 = mul_add %5 %5 %0\n%7 = mul %1 %6\noutput \"H\" %7");
-  for (const Guard guard : {Guard::quick, Guard::thorough}) {
+  for (const Guard guard : {Guard::quick, Guard::thorough, Guard::careful}) {
     for (const ir::Program& program : {pivot, notch}) {
       CHECK(doubt(program, guard, {2, 3, 5}, {0, 1.4}) < 1);
-      CHECK(doubt(program, guard, {2, 1e-280, 5}, {0, 1.4}) < 1);
+      CHECK(doubt(program, guard, {2, 1e-130, 5}, {0, 1.4}) < 1);
       CHECK(doubt(program, guard, {2, 3, 5}, {0, 1.41421356}) > 1);
-      CHECK_FALSE(doubt(program, guard, {2, 1e-300, 5}, {0, 1.4}) <= 1);
+      CHECK((doubt(program, guard, {2, 1e-300, 5}, {0, 1.4}) <= 1) == (guard == Guard::careful));
     }
     CHECK_FALSE(doubt(pivot, guard, {2, 1e100, 5}, {0, 1e80}) <= 1);
   }
+}
+
+TEST_CASE("widen keeps the digits that a sum of products and quotients cancels") {
+  // (a + w)^2 / c - a^2 / c is w (2 a + w) / c.
+  const ir::Program program = program_of(R"(
+      %6 = add %0 %5
+      %7 = mul %6 %6
+      %8 = div %7 %2
+      %9 = div %0 %2
+      %10 = neg_mul_add %9 %0 %8
+      output "H" %10)");
+  const std::vector values{1.1e9, 0.0, 3.0};
+  const std::complex<double> s(0.7e-3, 0), right = s * (2.2e9 + s) / 3.0;
+  const ir::Program wide = widen(program, std::array{program.outputs[0].value});
+  CHECK(ir::verify(wide).empty());
+  CHECK(std::abs(ir::evaluate(program, values, s)[0] / right - 1.0) > 1e-7);
+  CHECK(std::abs(ir::evaluate(wide, values, s)[0] / right - 1.0) < 1e-15);
 }
 
 TEST_CASE("the thorough guard weighs a cancellation by what it does to the response") {

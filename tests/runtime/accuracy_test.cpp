@@ -179,7 +179,7 @@ TEST_CASE("random circuits over 12 decades, with values changed after compiling"
     CHECK(evaluator.reference(hertz, precise).failed == 0);
     INFO(circuit.deck());
     for (std::size_t k = 0; k < hertz.size(); ++k) {
-      const Complex right = circuit.solve({0, two_pi * hertz[k]});
+      const Complex right = circuit.solve({0, angular(hertz[k])});
       CHECK(relative_error(results[k], right) < 1e-9);
       CHECK(relative_error(precise[k], right) < 1e-15);
     }
@@ -212,9 +212,9 @@ TEST_CASE("derivatives of random circuits, from the kernel and from repair") {
     for (std::size_t n = 0; n < wrt.size(); ++n) {
       double sum = 0, allowed = 0;
       for (std::size_t k = 0; k < 2; ++k) {
-        const Complex right = circuit.slope({0, two_pi * hertz[k]}, parts[n]);
+        const Complex right = circuit.slope({0, angular(hertz[k])}, parts[n]);
         const double tolerance =
-            1e-7 * std::abs(right) + 1e-10 * std::abs(results[k]) / circuit.parts[parts[n]].value;
+            1e-9 * (std::abs(right) + std::abs(results[k] / circuit.parts[parts[n]].value));
         CHECK(std::abs(slopes[k * wrt.size() + n] - right) <= tolerance);
         sum += (weights[k] * right).real();
         allowed += 3 * tolerance;

@@ -3,7 +3,6 @@
 #include <numbers>
 
 #include "jomega/model.h"
-#include "runtime/kernels/survey.h"
 #include "runtime/model_state.h"
 #include "tests/harness/decks.h"
 #include "tests/harness/files.h"
@@ -100,24 +99,11 @@ TEST_CASE("a circuit too large for straight-line code runs on the tape, and is r
   for (int k = 0; k < 3; ++k) CHECK(relative_error(results[k], right[k]) < 1e-13);
 }
 
-TEST_CASE("a survey trusts the quick guard only where digits are not lost everywhere") {
+TEST_CASE("digits that are lost over a whole band are found") {
   // G1 reads the difference across R1, which is tiny until C1 draws a current.
   const Model model = compile(
       "* sense\nV1 in 0 AC 1\nR0 in a 1\nR1 a b 1\nC1 b 0 1n\nG1 out 0 a b 1\nR2 out 0 1\n.ac dec "
       "1 1 1g\n.print ac v(out)\n");
-  const ir::Program lossy = [] {
-    const test::Scratch scratch;
-    const char* text = "param a = 1;\noutput H = (a + s/1e9) - a;\n";
-    return Model::compile(scratch.write("f.soe", text)).state().plan->program();
-  }();
-  const Survey region = survey(Plan(lossy, false), lossy.defaults(), 1, 1e9);
-  CHECK(region.trusted_from > 1e3);
-  CHECK(region.trusted_from < 1e5);
-  CHECK(region.trusted_to == 1e9);
-  CHECK(region.reaches(std::vector{1.9}));
-  CHECK_FALSE(region.reaches(std::vector{2.1}));
-  CHECK_FALSE(region.reaches(std::vector{-1.0}));
-
   const std::vector<double> hertz = Frequencies::grid("dec 400 1e-3 1g").all();
   std::vector<Complex> results(hertz.size());
   CHECK(Evaluator(model).sweep(hertz, results).failed == 0);

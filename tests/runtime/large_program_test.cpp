@@ -24,7 +24,7 @@ TEST_CASE("a program of over 300,000 instructions skips the tidying passes, and 
   for (std::size_t k = 0; k < hertz.size(); ++k) {
     std::vector<Complex> all(values.size());
     REQUIRE(
-        model.state().precise_solver().solve(values, {0, two_pi * hertz[k]}, {&right[k], 1}, all));
+        model.state().precise_solver().solve(values, {0, angular(hertz[k])}, {&right[k], 1}, all));
     slopes[k] = all[wrt[0]];
   }
 

@@ -138,7 +138,7 @@ TEST_CASE("the result is the same on any number of threads") {
 TEST_CASE("a passive network is suppressed without a subtraction, and its symmetry is used") {
   const test::Deck deck(test::mesh_deck(6, 6));
   const Analysis stable = analyse(deck.circuit, deck.responses, {Partition::none});
-  CHECK(stable.star_mesh);
+  CHECK(stable.is_damped_mesh);
   const ir::Program& program = stable.sequence.program;
   CHECK(std::ranges::none_of(program.code, [](const ir::Instruction& step) {
     return step.op == ir::Op::sub || ir::negates_product(step.op);

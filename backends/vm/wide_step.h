@@ -1,0 +1,11 @@
+#pragma once
+
+#include "backends/vm/tape.h"
+
+namespace jomega::backends {
+
+/// Runs the wide_mul_add steps from this one on, and returns the first of another kind. They are
+/// apart from the VM's loop, in which the compiler may fuse any product into any sum.
+const TapeStep* run_wide_steps(const TapeStep* step, double* workspace, std::size_t lanes);
+
+}  // namespace jomega::backends

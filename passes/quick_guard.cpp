@@ -1,0 +1,147 @@
+// Each step of a star-mesh transform leaves a passive network. With positive resistors and
+// capacitors alone, that has no resonance near the axis, and a small change of any admittance in it
+// changes each pivot by as little. What remains is the notch: paths from the source to the output
+// whose phases are opposed. It shows in the one sum where they meet.
+
+#include "passes/quick_guard.h"
+
+#include "passes/sums.h"
+
+namespace jomega::passes {
+namespace {
+
+using ir::Op;
+using ir::Value;
+
+/// How far one sum may fall below its terms. Two such falls, one within the other, as a double
+/// notch has, still leave ten digits.
+constexpr double quick_cancellation = 1e3;
+/// A longer program follows only the sums of few terms, and those that are factors of a response.
+/// A notch is designed, with a few paths; and the long sums are nearly all of a large mesh's work.
+constexpr Value most_followed_whole = 50'000;
+constexpr std::uint32_t few_additions = 2;
+/// Below this, a response's terms may have been flushed to 0.
+constexpr double smallest_response = 1e-290;
+
+enum class Through : std::uint8_t { anything, numerators, products };
+
+/// Whether each value leads to a response, through operations of a kind.
+std::vector<bool> find_causes(const ir::Program& program, std::size_t responses, Through through) {
+  std::vector<bool> found(program.size());
+  for (std::size_t k = 0; k < responses; ++k) found[program.outputs[k].value] = true;
+  for (Value v = program.size(); v-- > 0;) {
+    const Op op = program[v].op;
+    if (!found[v] || (through == Through::products && ir::is_sum(op))) continue;
+    const int count = op == Op::div && through != Through::anything ? 1 : ir::arity(op);
+    for (const Value operand : program[v].operands().first(count)) found[operand] = true;
+  }
+  return found;
+}
+
+/// The real values that do not depend on s, where the rest reads them: conductances and
+/// capacitances. Constants are left out, as the analysis has seen them.
+std::vector<bool> find_element_values(const ir::Program& program) {
+  const std::vector<ir::Rate> rates = ir::rates(program);
+  std::vector<bool> holds_s(program.size()), found(program.size());
+  for (Value v = 0; v < program.size(); ++v) {
+    holds_s[v] = program[v].op == Op::input && program[v].index() <= ir::omega_input;
+    for (const Value operand : program[v].operands()) holds_s[v] = holds_s[v] || holds_s[operand];
+    for (const Value operand : program[v].operands()) {
+      if (holds_s[v] && !holds_s[operand] && !program.is_complex(operand) &&
+          rates[operand] != ir::Rate::constant)
+        found[operand] = true;
+    }
+  }
+  return found;
+}
+
+class QuickGuard {
+ public:
+  QuickGuard(const ir::Program& program, std::size_t responses)
+      : program_(program),
+        sums_(program, Op::norm),
+        divisors_(program, quick_cancellation),
+        is_element_value_(find_element_values(program)),
+        is_wanted_(program.size()) {
+    const std::vector<bool> transfers = find_causes(program, responses, Through::numerators);
+    const std::vector<bool> factors = find_causes(program, responses, Through::products);
+    // Derivatives need no check: in such a network no sensitivity is far above 1, but at a notch.
+    const std::vector<bool> leads_to_response = find_causes(program, responses, Through::anything);
+    std::vector<std::uint32_t> additions(program.size());
+    for (Value v = 0; v < program.size(); ++v) {
+      if (!ir::is_sum(program[v].op)) continue;
+      const bool is_short = ++additions[sums_.whole_of(v)] <= few_additions;
+      if (!sums_.is_whole(v) || !leads_to_response[v]) continue;
+      // A deck's own formulas are among the sums that do not vary.
+      const bool matters = transfers[v] || !sums_.varies(v);
+      is_wanted_[v] = divisors_.is_divisor(v) || factors[v] ||
+                      (matters && (is_short || program.size() <= most_followed_whole));
+    }
+  }
+
+  Value copy(ir::Builder& builder, Value v, std::span<const Value> moved) {
+    if (is_wanted_[sums_.whole_of(v)]) sums_.follow(builder, v, moved);
+    const Value copied = builder.copy(program_[v], moved);
+    const bool varies = sums_.varies(v);
+    if (divisors_.is_checked(v)) {
+      divisors_.check(builder, v, sums_.measure(builder, v, copied), sums_.terms(v), varies);
+    } else if (is_wanted_[v]) {
+      if (limit_ == ir::no_value)
+        limit_ = builder.constant(quick_cancellation * quick_cancellation);
+      const Value most = builder.mul(sums_.measure(builder, v, copied), limit_);
+      failures_.add(builder, builder.make(Op::less, most, sums_.terms(v).value(builder)), varies);
+      squares_transfers_ |= varies;
+    }
+    if (is_element_value_[v])
+      failures_.add(builder, builder.make(Op::less, copied, builder.constant(0.0)), varies);
+    return copied;
+  }
+
+  Value doubt(ir::Builder& builder, const Judged& judged) {
+    Value doubt = divisors_.doubt(builder);
+    const Value least =
+        builder.constant(squares_transfers_ ? smallest_ordinary_response : smallest_response);
+    for (const ir::Output& output : std::span(builder.program().outputs).first(judged.responses)) {
+      if (builder.program().is_constant(output.value, 0)) continue;
+      const Value size = magnitude(builder, output.value);
+      failures_.add(builder, builder.make(Op::less, size, least), true);
+      doubt = builder.mul_add(size, builder.constant(smallest_response), doubt);
+    }
+    if (!judged.on_axis) {
+      // The network's own resonances lie on the negative real axis.
+      const Value up = builder.make(Op::abs, builder.input(ir::omega_input));
+      failures_.add(builder,
+                    builder.make(Op::less, up, builder.neg(builder.input(ir::sigma_input))), true);
+    }
+    const Value failures = failures_.value(builder);
+    return builder.mul_add(failures, builder.constant(failed_check), doubt);
+  }
+
+ private:
+  const ir::Program& program_;
+  Sums sums_;
+  DivisorChecks divisors_;
+  std::vector<bool> is_element_value_;
+  /// The whole sums that are checked.
+  std::vector<bool> is_wanted_;
+  Value limit_ = ir::no_value;
+  Total failures_;
+  /// Whether some check would be blind to a response whose square underflows.
+  bool squares_transfers_ = false;
+};
+
+}  // namespace
+
+ir::Program guard_quickly(const ir::Program& program, const Judged& judged) {
+  QuickGuard guard(program, judged.responses);
+  ir::Program result =
+      ir::rewrite(program, [&](ir::Builder& builder, Value v, std::span<const Value> moved) {
+        return guard.copy(builder, v, moved);
+      });
+  ir::Builder builder(result);
+  const Value doubt = guard.doubt(builder, judged);
+  result.outputs.push_back({"doubt", doubt});
+  return result;
+}
+
+}  // namespace jomega::passes
