@@ -135,6 +135,7 @@ def main() -> None:
             "scale": lambda: scale(folder),
             "formulas": formulas,
             "emitted": lambda: print(output_of(sys.executable, BENCH / "emitted.py"), end=""),
+            "bias": lambda: print(output_of(sys.executable, BENCH / "bias.py"), end=""),
             "embedding": lambda: print(output_of(sys.executable, BENCH / "embedding.py"), end=""),
             "accuracy": lambda: print(output_of(PROGRAMS / "bench_accuracy"), end=""),
             "families": lambda: print(output_of(sys.executable, BENCH / "families.py"), end=""),

@@ -58,7 +58,7 @@ def dense_grid(deck: Path, points: int) -> str:
 
 
 def dense_seconds(deck: Path, folder: Path, grid: str) -> tuple[float, float]:
-    """jomega's time for a sweep, with the making of its kernels; and ngspice's, less its start-up."""
+    """jomega's time for a sweep, with its kernels' making; and ngspice's, less its start-up."""
     lines = deck.read_text().splitlines()
     elements = "\n".join(
         x for x in lines if not x.startswith((".ac", ".print", ".end")) or "ends" in x

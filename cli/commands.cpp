@@ -4,6 +4,7 @@ namespace jomega::cli {
 
 // Each is defined in the file of its name.
 Command sweep_command();
+Command op_command();
 Command soe_command();
 Command emit_command();
 Command ports_command();
@@ -17,9 +18,9 @@ Command simplify_command();
 
 std::vector<Command> all_commands() {
   return {
-      sweep_command(), soe_command(),       emit_command(),     ports_command(),
-      sens_command(),  mc_command(),        fit_command(),      exact_command(),
-      poles_command(), linearize_command(), simplify_command(),
+      sweep_command(), op_command(),    soe_command(),       emit_command(),
+      ports_command(), sens_command(),  mc_command(),        fit_command(),
+      exact_command(), poles_command(), linearize_command(), simplify_command(),
   };
 }
 

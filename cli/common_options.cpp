@@ -64,7 +64,10 @@ std::vector<Option> common_options(const Command& command) {
        "Default: the deck's AC sources"},
       {"--ac", "SWEEP", "As on an .ac line: \"dec 10 1 1meg\". Default: the deck's sweep"},
       {"--freq", "LIST", "Frequencies in hertz: 1,10,1k", true},
-      {"--set", "NAME=VALUE", "Change an element, a .param or a free symbol. Repeatable", true},
+      {"--set", "NAME=VALUE",
+       "Change an element, a .param, a free symbol, or VCC.dc, M1.w, temp, MODEL.bf. Repeatable",
+       true},
+      {"--bias", "HOW", "follow (default: the operating point moves with the values) or fixed"},
       {"--symbols", "WHICH", "What stays a parameter: all (default), none, or R1,C*"},
       {"--partition", "HOW", "auto (default), subckt, loop-index, nested or none"},
       {"--form", "FORM", "stable (default: most digits) or compact (fewest operations)"},
@@ -101,6 +104,7 @@ Options parse_common_options(const Invocation& invocation) {
       invocation.choice("--partition", {"auto", "subckt", "loop-index", "nested", "none"}));
   options.form = static_cast<Form>(invocation.choice("--form", {"stable", "compact"}));
   options.backend = static_cast<Backend>(invocation.choice("--backend", {"auto", "jit", "vm"}));
+  options.bias = static_cast<Bias>(invocation.choice("--bias", {"follow", "fixed"}));
   options.threads = static_cast<int>(invocation.integer("--threads", 0, 0, 4096));
   options.simplify = invocation.number("--simplify", 0);
   if (invocation.has("--simplify") && !(options.simplify > 0)) {

@@ -58,7 +58,8 @@ Options to_options(nb::handle options) {
                  .backend = choose<Backend>(options, "backend", {"auto", "jit", "vm"}),
                  .threads = number<int>(options, "threads"),
                  .simplify = number<double>(options, "simplify"),
-                 .progress = watch(nb::object(options["progress"]))};
+                 .progress = watch(nb::object(options["progress"])),
+                 .bias = choose<Bias>(options, "bias", {"follow", "fixed"})};
   if (const std::string words = to_text(options["ac"]); !words.empty()) {
     result.frequencies = Frequencies::grid(words);
   }

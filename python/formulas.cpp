@@ -6,6 +6,7 @@
 #include "jomega/exact.h"
 #include "jomega/expressions.h"
 #include "jomega/linearize.h"
+#include "jomega/op.h"
 #include "jomega/poles.h"
 #include "jomega/simplify.h"
 #include "python/convert.h"
@@ -58,6 +59,24 @@ nb::object run_emit(handle path, handle how, handle options) {
                  {"name", result.name},
                  {"points", result.points},
                  {"doubted", result.doubted}});
+}
+
+nb::object run_op(handle path, handle options) {
+  const auto by_name = [](const OperatingPoint::Values& values) {
+    nb::dict dictionary;
+    for (const auto& [name, value] : values) dictionary[from(name)] = value;
+    return nb::object(dictionary);
+  };
+  const OperatingPoint point = analyse(path, options, op);
+  nb::dict devices;
+  for (const OperatingPoint::Device& device : point.devices) {
+    devices[from(device.name)] = record({{"region", device.region},
+                                         {"bias", by_name(device.bias)},
+                                         {"small_signal", by_name(device.small_signal)}});
+  }
+  return record({{"voltages", by_name(point.voltages)},
+                 {"currents", by_name(point.currents)},
+                 {"devices", nb::object(devices)}});
 }
 
 nb::object run_poles(handle path, handle options) {
@@ -157,6 +176,7 @@ nb::object run_simplify(handle path, handle how, handle options) {
 void bind_formulas(nb::module_& module) {
   module.def("soe", run_soe);
   module.def("emit", run_emit);
+  module.def("op", run_op);
   module.def("poles", run_poles);
   module.def("exact", run_exact);
   module.def("simplify", run_simplify);

@@ -1,4 +1,4 @@
-// The first line is "jomega-model 1 CHECKSUM". Then come the fields in the order of `transfer`,
+// The first line is "jomega-model 2 CHECKSUM". Then come the fields in the order of `transfer`,
 // each with a space after it: a number in decimal, a string as LENGTH:BYTES, a list as its length
 // and its items, an enumeration as its name, and a program as its text form.
 //
@@ -9,10 +9,11 @@
 #include <algorithm>
 #include <charconv>
 
-#include "frontend/circuit/parameters.h"
+#include "frontend/bias/bias_problem.h"
 #include "frontend/circuit/sweep_words.h"
 #include "ir/text.h"
 #include "runtime/model_state.h"
+#include "runtime/well_formed.h"
 #include "support/fail.h"
 #include "support/hash.h"
 
@@ -20,7 +21,8 @@ namespace jomega {
 namespace {
 
 constexpr std::string_view magic = "jomega-model ";
-constexpr int format = 1;
+/// 2 added the parameters' roles, and the bias.
+constexpr int format = 2;
 
 void require(bool holds) {
   if (!holds) fail("the saved model is damaged");
@@ -33,6 +35,7 @@ class Archive {
   explicit Archive(std::string_view bytes) : is_reading(true), unread(bytes) {}
 
   const bool is_reading = false;
+  int version = format;
   std::string_view unread;
   std::string written;
 
@@ -62,6 +65,18 @@ class Archive {
     const auto [stop, error] = std::from_chars(unread.begin(), unread.end(), value);
     require(error == std::errc() && stop != unread.end() && *stop == end);
     unread.remove_prefix(stop + 1 - unread.begin());
+  }
+
+  template <class Key, class Item>
+  void field(std::map<Key, Item>& map) {
+    std::vector<std::pair<Key, Item>> entries(map.begin(), map.end());
+    field(entries);
+    map = {entries.begin(), entries.end()};
+  }
+
+  template <class First, class Second>
+  void field(std::pair<First, Second>& pair) {
+    (*this)(pair.first, pair.second);
   }
 
   template <class Field>
@@ -134,12 +149,56 @@ void transfer(Archive& archive, Frequencies& sweep) {
   sweep = grid.empty() ? Frequencies(std::move(hertz)) : Frequencies::grid(grid);
 }
 
+void transfer(Archive& archive, ParameterRole& role) {
+  archive.choice(role, {"plain", "added", "hidden"});
+}
+
 void transfer(Archive& archive, Circuit& circuit) {
   PartitionSettings& tearing = circuit.partitioning;
   archive(circuit.title, circuit.files, circuit.nodes, circuit.elements, circuit.instances,
           circuit.values, circuit.parameter_locations, circuit.sweep);
   archive(tearing.bmin, tearing.parts, tearing.main_tree_passes, tearing.subtree_passes,
           tearing.automatic, tearing.delete_op_amps);
+  if (archive.version >= 2) archive(circuit.parameter_roles);
+}
+
+void transfer(Archive& archive, Setting& setting) { archive(setting.number, setting.formula); }
+
+void transfer(Archive& archive, DeviceModel& model) {
+  archive(model.name, model.where, model.type, model.bins, model.version);
+}
+
+void transfer(Archive& archive, Device& device) {
+  std::string letter(1, device.letter);
+  archive(letter, device.name, device.nodes, device.model, device.settings, device.instance,
+          device.where, device.is_reversed);
+  require(letter.size() == 1);
+  device.letter = letter[0];
+}
+
+void transfer(Archive& archive, Signal& signal) { archive(signal.value, signal.sensed); }
+
+void transfer(Archive& archive, bias::BiasProblem::Followed& followed) {
+  archive.choice(followed.kind, {"R", "C", "G", "sC"});
+  archive(followed.parameter, followed.origin, followed.branch, followed.nominal);
+}
+
+void transfer(Archive& archive, bias::BiasProblem::Reading& reading) {
+  archive(reading.device, reading.name, reading.volts);
+}
+
+void transfer_bias(Archive& archive, std::shared_ptr<const bias::BiasProblem>& shared) {
+  bool has_bias = shared != nullptr;
+  archive(has_bias);
+  if (!has_bias) return;
+  bias::BiasProblem problem = shared ? *shared : bias::BiasProblem();
+  LargeSignal& parts = problem.large_signal;
+  archive(problem.circuit, parts.devices, parts.models, parts.signals, parts.dc, parts.options,
+          parts.guesses);
+  archive.choice(problem.tolerances, {"tight", "of-deck"});
+  archive(problem.followed, problem.is_by_name, problem.is_from_transient, problem.voltages,
+          problem.signals, problem.readings);
+  shared = std::make_shared<const bias::BiasProblem>(std::move(problem));
 }
 
 void transfer_model(Archive& archive, Problem& problem, Options& options) {
@@ -148,46 +207,10 @@ void transfer_model(Archive& archive, Problem& problem, Options& options) {
   archive.choice(options.backend, {"auto", "jit", "vm"});
   bool is_sequence = problem.sequence.has_value();
   archive(problem.circuit, problem.responses, is_sequence);
+  if (archive.version >= 2) transfer_bias(archive, problem.bias);
   if (!is_sequence) return;
   if (archive.is_reading) problem.sequence.emplace();
   archive(problem.sequence->program);
-}
-
-/// The checksum guards against accidents. This guards the indices that the analysis follows.
-void check_indices(const Problem& problem) {
-  const Circuit& circuit = problem.circuit;
-  const auto node = [&](Node n) { require(n < circuit.nodes.size()); };
-  const auto element = [&](ElementId id) {
-    require(id == no_element || id < circuit.elements.size());
-  };
-  const auto place = [&](Location where) { require(where.file < circuit.files.size()); };
-  const auto control = [&](const Control& term) {
-    require(term.gain < circuit.values.size());
-    node(term.positive);
-    node(term.negative);
-    element(term.element);
-  };
-  require(!circuit.files.empty() && !circuit.nodes.empty() && !circuit.instances.empty());
-  require(problem.sequence ? !problem.sequence->program.outputs.empty()
-                           : !problem.responses.empty());
-  std::ranges::for_each(circuit.parameter_locations, place);
-  for_each_value(circuit.elements,
-                 [&](ir::Value value) { require(value < circuit.values.size()); });
-  for (const Element& part : circuit.elements) {
-    require(part.instance < circuit.instances.size());
-    place(part.where);
-    std::ranges::for_each(part.nodes, node);
-    std::ranges::for_each(part.coupled, element);
-    std::ranges::for_each(part.controls, control);
-  }
-  for (std::size_t k = 0; k < circuit.instances.size(); ++k) {
-    require(circuit.instances[k].parent < std::max<std::size_t>(k, 1));
-    std::ranges::for_each(circuit.instances[k].pins, node);
-  }
-  for (const Response& response : problem.responses) {
-    std::ranges::for_each(response.numerator.terms, control);
-    std::ranges::for_each(response.denominator.terms, control);
-  }
 }
 
 }  // namespace
@@ -209,6 +232,7 @@ Model load_model(std::string_view bytes, const Options& options) {
   int saved_format = 0;
   archive(saved_format);
   require(saved_format >= 1);
+  archive.version = saved_format;
   if (saved_format > format) {
     fail("the model was saved in format {}, and this jomega reads up to {}; use a later one",
          saved_format, format);
@@ -220,7 +244,7 @@ Model load_model(std::string_view bytes, const Options& options) {
   Options saved{.threads = options.threads, .progress = options.progress};
   transfer_model(archive, problem, saved);
   require(archive.unread.empty());
-  check_indices(problem);
+  require(is_well_formed(problem));
   return compile_problem(std::move(problem), saved);
 }
 

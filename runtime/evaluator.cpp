@@ -8,6 +8,7 @@
 #include "frontend/circuit/band.h"
 #include "frontend/circuit/parameters.h"
 #include "ir/evaluate.h"
+#include "runtime/bias/following.h"
 #include "runtime/kernels/dispatcher.h"
 #include "runtime/model_state.h"
 #include "runtime/other_pivots.h"
@@ -29,8 +30,9 @@ struct Evaluator::State {
         model(source.state()),
         outlook{model.backend, threads, source.frequencies().size()},
         dispatcher(model.plan, outlook),
-        defaults(model.problem.values().defaults()),
+        defaults(unset_values(model.problem)),
         values(defaults) {
+    if (model.bias) following.emplace(*model.bias, threads);
     for (const Parameter& parameter : model.parameters)
       has_free_symbols |= std::isnan(parameter.value);
   }
@@ -44,8 +46,8 @@ struct Evaluator::State {
 
   void check_indices(std::span<const std::size_t> indices) const {
     for (const std::size_t index : indices) {
-      if (index >= values.size())
-        fail("there is no parameter {}: the model has {}", index, values.size());
+      if (index >= model.parameters.size())
+        fail("there is no parameter {}: the model has {}", index, model.parameters.size());
     }
   }
 
@@ -62,21 +64,33 @@ struct Evaluator::State {
 
   void check_free_symbols(const Job& job) {
     if (!has_free_symbols) return;
-    if (job.varied.empty()) {
-      require_values(model.problem, values);
-      has_free_symbols = false;
-    } else {
-      scratch = values;
-      job.vary(0, scratch);
-      require_values(model.problem, scratch);
-    }
+    scratch.assign(job.parameters.begin(), job.parameters.end());
+    job.vary(0, scratch);
+    require_values(model.problem, scratch);
+    has_free_symbols = !job.varied.empty();
   }
 
-  Report run(const Job& job) {
+  /// Supplies the bias, if there is one, to a way of running the linear circuit.
+  Report with_bias(const Job& job, Report (State::*linear)(const Job&)) {
     if (job.results.empty()) {
       std::ranges::fill(job.gradient, 0);
       return {};
     }
+    if (!following) return (this->*linear)(job);
+    // Two pointers fit a std::function without an allocation.
+    return following->run(job, [this, &linear](const Job& part) { return (this->*linear)(part); });
+  }
+
+  Report run(const Job& job) { return with_bias(job, &State::run_kernels); }
+
+  Report run_reference(const Job& job) {
+    check_free_symbols(job);
+    std::vector<std::size_t> points(job.point_count());
+    std::iota(points.begin(), points.end(), 0);
+    return solve_precisely(job, points);
+  }
+
+  Report run_kernels(const Job& job) {
     check_free_symbols(job);
     std::span<const std::size_t> doubted = dispatcher.run(job, stamp);
     if (doubted.empty()) return {};
@@ -102,7 +116,7 @@ struct Evaluator::State {
     if (model.problem.sequence || expected < next_search) return false;
     next_search = 8 * expected;
     AnalysisOptions options = model.analysis;
-    options.parameters = values;
+    options.parameters.assign(job.parameters.begin(), job.parameters.end());
     job.vary(doubted[0], options.parameters);
     options.band.clear();
     for (std::size_t k = 0; k < samples; ++k)
@@ -116,7 +130,7 @@ struct Evaluator::State {
   }
 
   bool solve_point(const Job& job, std::size_t point, std::span<double> gradient) const {
-    std::vector<double> parameters = values;
+    std::vector<double> parameters(job.parameters.begin(), job.parameters.end());
     job.vary(point, parameters);
     const auto responses = job.results.subspan(point * job.outputs, job.outputs);
     std::vector<Complex> slopes(job.derivatives == Derivatives::none ? 0
@@ -166,7 +180,8 @@ struct Evaluator::State {
   const Model::State& model;
   Dispatcher::Outlook outlook;
   Dispatcher dispatcher;
-  /// NaN where a formula applies, or a symbol is free.
+  std::optional<bias::Following> following;
+  /// NaN where a formula or the bias applies, or a symbol is free.
   std::vector<double> defaults;
   std::vector<double> values;
   /// Changes with the values.
@@ -201,8 +216,12 @@ double Evaluator::get(std::size_t parameter) {
   state_->check_indices({&parameter, 1});
   const double value = state_->values[parameter];
   if (!std::isnan(value) || !state_->model.parameters[parameter].derived) return value;
+  const std::span<const double> values =
+      state_->following ? state_->following->complete(state_->values) : state_->values;
   const ir::Program& program = state_->model.problem.values();
-  return ir::evaluate_values(program, state_->values, 0)[find_formulas(program)[parameter]].real();
+  const ir::Value formula = find_formulas(program)[parameter];
+  return formula == ir::no_value ? values[parameter]
+                                 : ir::evaluate_values(program, values, 0)[formula].real();
 }
 
 void Evaluator::reset() {
@@ -254,7 +273,7 @@ Report Evaluator::gradient(std::span<const double> hertz, std::span<const Comple
                            std::span<Complex> results, std::span<double> derivatives) {
   Job job = state_->make_job(hertz, results, hertz.size());
   State::check_size("weights", weights.size(), results.size());
-  State::check_size("derivatives", derivatives.size(), state_->values.size());
+  State::check_size("derivatives", derivatives.size(), state_->model.parameters.size());
   state_->every_parameter.resize(derivatives.size());
   std::iota(state_->every_parameter.begin(), state_->every_parameter.end(), 0);
   job.derivatives = Derivatives::weighted;
@@ -265,11 +284,7 @@ Report Evaluator::gradient(std::span<const double> hertz, std::span<const Comple
 }
 
 Report Evaluator::reference(std::span<const double> hertz, std::span<Complex> results) {
-  const Job job = state_->make_job(hertz, results, hertz.size());
-  state_->check_free_symbols(job);
-  std::vector<std::size_t> points(hertz.size());
-  std::iota(points.begin(), points.end(), 0);
-  return state_->solve_precisely(job, points);
+  return state_->with_bias(state_->make_job(hertz, results, hertz.size()), &State::run_reference);
 }
 
 }  // namespace jomega

@@ -1,4 +1,5 @@
 #include "frontend/circuit/band.h"
+#include "runtime/bias/bias_stage.h"
 #include "runtime/model_state.h"
 #include "support/complex.h"
 #include "support/fail.h"
@@ -26,6 +27,7 @@ Model::State::State(Problem source, const Options& options)
     analysis.search_budget = steps_of_search;
   plan = problem.sequence ? std::make_shared<Plan>(problem.sequence->program, false)
                           : make_plan(analysis);
+  if (problem.bias) bias = std::make_shared<bias::BiasStage>(problem.bias);
   analysis.progress = {};
   for (const ir::Output& output : plan->program().outputs) outputs.push_back(output.name);
 }
@@ -57,6 +59,7 @@ std::vector<std::size_t> Model::State::named_by(std::string_view pattern) const 
   for (std::size_t k = 0; k < parameters.size(); ++k) {
     if (matches(pattern, parameters[k].name)) found.push_back(k);
   }
+  keep_meant(problem.circuit.parameter_roles, found);
   if (!found.empty()) return found;
   fail("{}: no element, .param or symbol matches '{}'", problem.circuit.files[0], pattern);
 }
@@ -72,12 +75,5 @@ std::size_t Model::index_of(std::string_view parameter) const {
 }
 const std::vector<std::string>& Model::outputs() const { return state_->outputs; }
 const Frequencies& Model::frequencies() const { return state_->problem.circuit.sweep; }
-
-Report& Report::operator+=(const Report& later) {
-  if (failed == 0) first_failure = later.first_failure;
-  repaired += later.repaired;
-  failed += later.failed;
-  return *this;
-}
 
 }  // namespace jomega

@@ -11,6 +11,10 @@
 
 namespace jomega {
 
+namespace bias {
+class BiasStage;
+}
+
 struct Model::State {
   State(Problem source, const Options& options);
 
@@ -19,6 +23,9 @@ struct Model::State {
   /// How `plan` was analysed.
   AnalysisOptions analysis;
   std::shared_ptr<const Plan> plan;
+  /// Null unless the problem has a bias.
+  std::shared_ptr<const bias::BiasStage> bias;
+  /// Those that users see. The plan may have more.
   std::vector<Parameter> parameters;
   std::vector<std::string> outputs;
   std::shared_ptr<const Plan> make_plan(const AnalysisOptions& options) const;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "frontend/bias/linearise.h"
+#include "frontend/bias/bias_problem.h"
 #include "frontend/circuit/parameters.h"
 #include "frontend/circuit/responses.h"
 #include "frontend/soe/reader.h"
@@ -93,24 +93,29 @@ bool holds_sequence(const std::string& path) {
   return lower(path).ends_with(".soe") || lower(path).ends_with(".ir");
 }
 
-Circuit load_circuit(const std::string& path, const Options& options,
+Problem load_circuit(const std::string& path, const Options& options, Purpose purpose,
                      const std::string& subcircuit) {
   if (holds_sequence(path))
     fail("{}: this needs a circuit, and the file holds only expressions", path);
-  Circuit circuit = read_circuit(path, {.warn = options.warn,
-                                        .set = options.set,
-                                        .subcircuit = subcircuit,
-                                        .band = options.frequencies});
-  if (options.file_read) std::ranges::for_each(circuit.files, options.file_read);
-  apply_settings(circuit, options.set);
-  fold_symbols(circuit, options.symbols);
-  if (!options.frequencies.empty()) circuit.sweep = options.frequencies;
-  return circuit;
+  const ReadOptions how{.warn = options.warn,
+                        .set = options.set,
+                        .subcircuit = subcircuit,
+                        .band = options.frequencies,
+                        .bias = options.bias == Bias::fixed ? BiasUse::fixed
+                                : purpose == Purpose::model ? BiasUse::followed
+                                                            : BiasUse::settled};
+  Linearised deck = linearise(read_netlist(read_input(path), path, how), how);
+  if (options.file_read) std::ranges::for_each(deck.circuit.files, options.file_read);
+  settle_parameters(deck, how, options.symbols);
+  if (!options.frequencies.empty()) deck.circuit.sweep = options.frequencies;
+  return {.circuit = std::move(deck.circuit),
+          .bias = std::move(deck.bias),
+          .holds_bias = deck.holds_bias};
 }
 
-Problem read_problem(const std::string& path, const Options& options) {
+Problem read_problem(const std::string& path, const Options& options, Purpose purpose) {
   if (holds_sequence(path)) return load_sequence(path, options);
-  Problem problem{.circuit = load_circuit(path, options)};
+  Problem problem = load_circuit(path, options, purpose);
   Circuit& circuit = problem.circuit;
   if (!options.in.empty()) apply_input(circuit, options.in);
   require_source(circuit);
@@ -125,13 +130,25 @@ std::vector<Parameter> list_parameters(const Problem& problem) {
   std::vector<std::complex<double>> values;
   std::vector<Parameter> list;
   list.reserve(formulas.size());
-  for (std::size_t k = 0; k < formulas.size(); ++k) {
+  const std::vector<double> unset = unset_values(problem);
+  const std::size_t visible = count_visible(problem.circuit, program);
+  for (std::size_t k = 0; k < visible; ++k) {
     const auto& [name, value] = program.parameters[k];
     const bool derived = std::isnan(value) && formulas[k] != ir::no_value;
     if (derived && values.empty()) values = ir::evaluate_values(program, program.defaults(), 0);
-    list.push_back({name, derived ? values[formulas[k]].real() : value, derived});
+    list.push_back({name, derived ? values[formulas[k]].real() : value,
+                    derived || std::isnan(unset[k]) != std::isnan(value)});
   }
   return list;
+}
+
+std::vector<double> unset_values(const Problem& problem) {
+  std::vector<double> values = problem.values().defaults();
+  if (!problem.bias) return values;
+  for (const bias::BiasProblem::Followed& followed : problem.bias->followed) {
+    if (followed.parameter != bias::no_parameter) values[followed.parameter] = std::nan("");
+  }
+  return values;
 }
 
 bool has_values(const Problem& problem, std::span<const double> values) {

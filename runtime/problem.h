@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "frontend/bias/linearise.h"
 #include "frontend/circuit/circuit.h"
 #include "frontend/circuit/sequence.h"
 #include "jomega/model.h"
@@ -17,6 +18,10 @@ struct Problem {
   /// What a `.soe` or IR file holds. The circuit then has only its title, file and sweep,
   /// and the locations of the parameters.
   std::optional<Sequence> sequence;
+  /// If some parameter moves the operating point, and that is followed.
+  std::shared_ptr<const bias::BiasProblem> bias;
+  /// The deck has one, which stays where it is whatever the values.
+  bool holds_bias = false;
 
   /// The program whose parameters are the model's.
   const ir::Program& values() const { return sequence ? sequence->program : circuit.values; }
@@ -25,16 +30,23 @@ struct Problem {
 /// Whether the path is that of a `.soe` or IR file, and not of a deck.
 bool holds_sequence(const std::string& path);
 
+/// A model can follow the bias. Any other work is on one linear circuit, at the caller's values.
+enum class Purpose : std::uint8_t { circuit, model };
+
 /// Applies every option but `simplify`, which takes compiled models: `load_problem` does that too.
-Problem read_problem(const std::string& path, const Options& options);
+Problem read_problem(const std::string& path, const Options& options,
+                     Purpose purpose = Purpose::circuit);
 
 /// A deck with `set`, `symbols` and `frequencies` applied, for work that needs no input or output.
 /// If a subcircuit is named, it is read in place of the deck.
-Circuit load_circuit(const std::string& path, const Options& options,
-                     const std::string& subcircuit = "");
+Problem load_circuit(const std::string& path, const Options& options,
+                     Purpose purpose = Purpose::circuit, const std::string& subcircuit = "");
 
 /// The problem's parameters as users see them: derived ones marked, and with their values.
 std::vector<Parameter> list_parameters(const Problem& problem);
+
+/// The defaults, with NaN for each value that follows the bias.
+std::vector<double> unset_values(const Problem& problem);
 
 /// Whether `values` has a number for every free symbol that the circuit reads.
 bool has_values(const Problem& problem, std::span<const double> values);

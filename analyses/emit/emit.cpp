@@ -1,6 +1,7 @@
 #include "jomega/emit.h"
 
 #include "analyses/emit/source.h"
+#include "analyses/simplify/load.h"
 #include "backends/jit/jit.h"
 #include "backends/source/model.h"
 #include "backends/source/text.h"
@@ -8,6 +9,7 @@
 #include "ir/text.h"
 #include "jomega/text.h"
 #include "passes/differentiate.h"
+#include "runtime/bias/bias_stage.h"
 #include "support/fail.h"
 #include "support/identifiers.h"
 #include "support/names.h"
@@ -59,6 +61,27 @@ void record(Emitted& result, std::string_view pass, const ir::Program& program) 
   const ir::Counts counts = ir::count_operations(program);
   result.passes.push_back({std::string(pass), counts.additions, counts.multiplications,
                            counts.divisions, counts.others});
+}
+
+/// C and Fortran follow the bias if every device is compiled. Anything else holds it.
+Model compile_for(const std::string& path, const EmitOptions& what, Options options) {
+  // Generated code is for long runs, and deserves the search for an order that the JIT gets.
+  options.backend = Backend::jit;
+  if (what.language == Language::c || what.language == Language::fortran) {
+    // If the deck has to be read again, its warnings come then.
+    std::vector<std::string> warnings;
+    Options quiet = options;
+    quiet.warn = [&](std::string_view message) { warnings.emplace_back(message); };
+    Model model = Model::compile(path, quiet);
+    if (!model.state().bias || model.state().bias->compiled()) {
+      if (options.warn) std::ranges::for_each(warnings, options.warn);
+      return model;
+    }
+    if (options.warn)
+      options.warn(path +
+                   ": generated code cannot follow the bias of this circuit, which needs ngspice");
+  }
+  return compile_problem(load_problem(path, options), options);
 }
 
 Emitted emit_ir(const Model::State& model, const EmitOptions& what) {
@@ -114,10 +137,7 @@ Emitted emit_llvm(const Model::State& model, const EmitOptions& what) {
 
 Emitted emit(const std::string& path, const EmitOptions& what, const Options& options) {
   check(what);
-  // Generated code is for long runs, and deserves the search for an order that the JIT gets.
-  Options for_long_runs = options;
-  for_long_runs.backend = Backend::jit;
-  const Model model = Model::compile(path, for_long_runs);
+  const Model model = compile_for(path, what, options);
   if (what.gradient && model.parameters().empty())
     fail("{}: there is no parameter for --gradient to differentiate by", path);
   if (what.language == Language::ir) return emit_ir(model.state(), what);

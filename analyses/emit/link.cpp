@@ -4,6 +4,7 @@
 
 #include "frontend/circuit/parameters.h"
 #include "ir/builder.h"
+#include "ir/splice.h"
 #include "passes/lower_complex.h"
 #include "passes/remove_dead_code.h"
 #include "passes/share_subexpressions.h"
@@ -16,12 +17,8 @@ using ir::Value;
 
 /// Copies a program that has the same parameters, and its outputs after those there are.
 void append(ir::Builder& builder, const ir::Program& program) {
-  std::vector<Value> moved;
-  moved.reserve(program.size());
-  for (const ir::Instruction& instruction : program.code)
-    moved.push_back(builder.copy(instruction, moved));
-  for (const ir::Output& output : program.outputs)
-    builder.program().outputs.push_back({{}, moved[output.value]});
+  for (const Value value : ir::splice(builder, program))
+    builder.program().outputs.push_back({{}, value});
 }
 
 /// How many free symbols are NaN where the responses read them. A formula that is overridden reads
@@ -46,6 +43,7 @@ Value count_missing(ir::Builder& builder, const backends::SourceModel& model,
     const ir::Instruction& instruction = responses[v];
     if (needed[v] == zero) continue;
     if (instruction.op == Op::parameter) {
+      if (instruction.index() >= model.parameters.size()) continue;
       const auto& parameter = model.parameters[instruction.index()];
       if (std::isnan(parameter.value) && !parameter.derived)
         missing = builder.mul_add(needed[v], is_nan(instruction), missing);
@@ -64,7 +62,7 @@ ir::Program present_values(const backends::SourceModel& model, ir::Program value
   const std::vector<Value> formulas = find_formulas(values);
   ir::Builder builder(values);
   values.outputs.clear();
-  for (std::uint32_t k = 0; k < formulas.size(); ++k)
+  for (std::uint32_t k = 0; k < model.parameters.size(); ++k)
     values.outputs.push_back(
         {{}, model.parameters[k].derived ? formulas[k] : builder.parameter(k)});
   return passes::remove_dead_code(std::move(values));

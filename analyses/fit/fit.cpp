@@ -67,8 +67,7 @@ std::vector<Minimum> search(Objective& objective, std::span<const Unknown> varie
       return problem;
     };
     // A sharp notch leaves a false minimum between every two frequencies. So if the best is still
-    // poor
-    // half way, the other starts are made around it.
+    // poor half way, the other starts are made around it.
     const auto best = std::ranges::min_element(minima, {}, &Minimum::norm);
     const bool hops =
         2 * number > starts &&

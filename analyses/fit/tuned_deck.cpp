@@ -72,6 +72,7 @@ TunedDeck::TunedDeck(std::string path, const std::string& destination, const Opt
       destination_(destination == "-" ? path_ : destination),
       set_(options.set),
       band_(options.frequencies),
+      bias_(options.bias == Bias::fixed ? BiasUse::fixed : BiasUse::settled),
       bytes_(read_input(path_)),
       text_(decode_traced(bytes_)) {
   const bool is_sequence = holds_sequence(path_);
@@ -86,6 +87,9 @@ TunedDeck::TunedDeck(std::string path, const std::string& destination, const Opt
     fail("{}: only a regular file can be written back; leave out -o", path_);
   }
   original_ = read(bytes_, path_, set_);
+  has_bias_ =
+      !is_sequence &&
+      read_netlist(bytes_, path_, {.set = set_, .bias = bias_}).large_signal.first_nonlinear;
   for (const std::string& file : original_.files) {
     if (!is_same_file(file, destination)) continue;
     fail("{}: this file is an input, so it is not overwritten", destination);
@@ -110,7 +114,8 @@ TunedDeck::TunedDeck(std::string path, const std::string& destination, const Opt
 
 Circuit TunedDeck::read(std::string_view bytes, const std::string& path,
                         const Settings& set) const {
-  if (!holds_sequence(path_)) return parse_circuit(bytes, path, {.set = set, .band = band_});
+  if (!holds_sequence(path_))
+    return parse_circuit(bytes, path, {.set = set, .band = band_, .bias = bias_});
   SequenceFile file = parse_sequence(bytes, path);
   Circuit circuit{.files = {path}, .values = std::move(file.sequence.program)};
   for (const std::uint32_t line : file.parameter_lines) {
@@ -162,8 +167,7 @@ std::string TunedDeck::why_not(const Edit& edit, const std::string& difference) 
     return fmt::format("it shares its line with {}. Give the subcircuit a parameter and vary that",
                        difference);
   }
-  if (!holds_sequence(path_) &&
-      read_netlist(bytes_, path_, {.set = set_}).large_signal.first_nonlinear) {
+  if (has_bias_ && (bias_ == BiasUse::fixed || difference.empty())) {
     return fmt::format("{}. Fit the deck that `jomega linearize` writes",
                        difference.empty()
                            ? "no number in the deck gives it alone"
@@ -217,10 +221,11 @@ std::optional<std::string> TunedDeck::find_fault(std::span<const Edit> edits) co
     written.emplace_back(edit.name, edit.value);
     std::erase_if(unwritten, [&](const auto& given) { return same_name(given.first, edit.name); });
   }
-  Circuit due = original_;
-  apply_settings(due, set_);
-  apply_settings(due, written);
+  Settings all = set_;
+  all.insert(all.end(), written.begin(), written.end());
   try {
+    Circuit due = has_bias_ && bias_ != BiasUse::fixed ? read(bytes_, path_, all) : original_;
+    apply_settings(due, all);
     Circuit got = read(apply(edits), destination_, unwritten);
     apply_settings(got, unwritten);
     return first_difference(due, got, band_[band_.size() / 2] + 1);

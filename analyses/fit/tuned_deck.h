@@ -6,6 +6,7 @@
 
 #include "analyses/fit/value_places.h"
 #include "frontend/circuit/parameters.h"
+#include "frontend/netlist/netlist.h"
 #include "jomega/options.h"
 #include "support/encoding.h"
 
@@ -47,10 +48,12 @@ class TunedDeck {
   std::string destination_;
   Settings set_;
   Frequencies band_;
+  BiasUse bias_;
   std::string bytes_;
   TracedText text_;
   /// As the fit read it, but with its own defaults. A .soe file has only values and locations.
   Circuit original_;
+  bool has_bias_ = false;
   /// The values that are varied come first.
   std::vector<Edit> edits_;
 };

@@ -125,7 +125,14 @@ void add_places(CardSearch& card, std::string_view name) {
   card.add_assignments([&](std::string_view key) {
     return is_called(name, key) || (same_name(key, "zo") && is_called(name, "z0"));
   });
-  card.add_after(is_among(to_lower(own[0]), "vi") && !is_member ? "ac" : last_part(name));
+  const bool is_source = is_among(to_lower(own[0]), "vi");
+  card.add_after(is_source && !is_member ? "ac" : same_name(own, ".temp") ? own : last_part(name));
+  // A DC value, or an area, may stand without its keyword or not at all.
+  if (is_member && is_source) card.add_positional();
+  if (is_member && is_among(to_lower(own[0]), "dqjm")) {
+    card.add_positional();
+    card.add_at_end(fmt::format(" {}=", last_part(name)));
+  }
 }
 
 }  // namespace
@@ -173,7 +180,8 @@ std::vector<Place> ValuePlaces::find_on_calls(std::string_view name) const {
 std::vector<Place> ValuePlaces::find(std::string_view name, std::size_t line, bool is_free) const {
   if (line >= starts_.size()) return {};
   if (is_sequence_) return find_in_sequence(name, line, is_free);
-  if (line == 0 && !is_free) return find_on_calls(name);
+  const bool is_temperature = line == 0 && same_name(name, "temp");
+  if (line == 0 && !is_free && !is_temperature) return find_on_calls(name);
   std::vector<Place> places;
   if (line > 0) {
     CardSearch card(card_in_place(line), starts_[line - 1], places);
@@ -182,9 +190,9 @@ std::vector<Place> ValuePlaces::find(std::string_view name, std::size_t line, bo
     if (!is_free || is_called(name, card.first_word())) add_places(card, name);
   }
   const auto second = std::ranges::find_if(cards_, [](const Card& c) { return c.where.line > 1; });
-  if (is_free && second != cards_.end()) {
+  if ((is_free || is_temperature) && second != cards_.end()) {
     const std::size_t at = starts_[second->where.line - 1];
-    places.push_back({at, at, fmt::format(".param {}=", name), "\n"});
+    places.push_back({at, at, is_free ? fmt::format(".param {}=", name) : ".temp ", "\n"});
   }
   return places;
 }

@@ -7,7 +7,7 @@
 namespace jomega {
 
 std::string linearize(const std::string& path, const Options& options) {
-  Circuit circuit = load_circuit(path, options);
+  Circuit circuit = load_circuit(path, options).circuit;
   if (!options.in.empty()) apply_input(circuit, options.in);
   if (!options.out.empty()) {
     circuit.printed.clear();

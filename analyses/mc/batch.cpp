@@ -23,7 +23,7 @@ std::span<const Complex> Batch::evaluate(std::uint64_t first, std::size_t count)
   count_ = count;
   values_.resize(count * varied.size());
   results_.resize(count * width);
-  sign_changes_ = study_.sampler.draw(first, values_);
+  sign_changes_ = study_.draw(first, values_);
   // A formula may have no value in some sample, as the root of a negative number has none.
   std::vector<std::size_t> void_samples;
   constexpr double largest = std::numeric_limits<double>::max();

@@ -6,6 +6,7 @@
 #include <unordered_set>
 
 #include "analyses/mc/portable_math.h"
+#include "frontend/circuit/parameters.h"
 #include "ir/builder.h"
 #include "ir/evaluate.h"
 #include "passes/remove_dead_code.h"
@@ -57,9 +58,11 @@ std::vector<std::size_t> find_matches(const Problem& problem, const std::vector<
       const std::string& name = problem.values().parameters[k].name;
       if (matches(pattern, name) || matches(pattern, local_name(name))) found.push_back(k);
     }
+    keep_meant(problem.circuit.parameter_roles, found);
     const auto is_part = [&](std::size_t k) { return parts[k]; };
     if (std::ranges::any_of(found, is_part)) std::erase_if(found, std::not_fn(is_part));
-  } else if (const auto index = names.find(pattern)) {
+  } else if (const auto index = names.find(pattern);
+             index && *index < count_visible(problem.circuit, problem.values())) {
     found.push_back(*index);
   }
   if (found.empty()) {

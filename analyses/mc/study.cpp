@@ -7,6 +7,7 @@
 
 #include "formats/bode.h"
 #include "frontend/circuit/responses.h"
+#include "runtime/bias/bias_solver.h"
 #include "runtime/model_state.h"
 #include "support/fail.h"
 #include "support/hash.h"
@@ -209,6 +210,30 @@ void MonteCarlo::State::find_centres() {
   }
 }
 
+std::uint64_t MonteCarlo::State::draw(std::uint64_t first, std::span<double> values) const {
+  const std::uint64_t sign_changes = sampler.draw(first, values);
+  const std::vector<std::size_t>& varied = sampler.parameters();
+  const bias::BiasStage* const stage = model.state().bias.get();
+  if (!stage || !stage->is_moved_by(varied)) return sign_changes;
+  const auto& followed = stage->problem->followed;
+  std::vector<double> found;
+  for (std::size_t k = 0; k < followed.size(); ++k) {
+    const auto column = std::ranges::lower_bound(varied, followed[k].parameter);
+    if (column == varied.end() || *column != followed[k].parameter) continue;
+    if (found.empty()) {
+      found.resize(values.size() / varied.size() * followed.size());
+      bias::BiasSolver(*stage).solve_sets(unset_values(model.state().problem), varied, values,
+                                          found);
+    }
+    for (std::size_t sample = 0; sample < values.size() / varied.size(); ++sample) {
+      double& value = values[sample * varied.size() + (column - varied.begin())];
+      value = found[sample * followed.size() + k] *
+              (followed[k].nominal == 0 ? 1 : value / followed[k].nominal);
+    }
+  }
+  return sign_changes;
+}
+
 Tally MonteCarlo::State::empty_tally() const {
   std::string identity = fmt::format("{} {} {}", version(), options.seed, options.samples);
   for (const Tolerance& varied : sampler.tolerances()) {
@@ -301,7 +326,7 @@ const std::vector<Tolerance>& MonteCarlo::varied() const { return state_->sample
 
 void MonteCarlo::draw(std::uint64_t first, std::span<double> values) const {
   if (first > most_samples) fail("a study has no sample {}", first);
-  state_->sampler.draw(first, values);
+  state_->draw(first, values);
 }
 
 MonteCarloResult MonteCarlo::run(int threads, const Progress& progress) const {

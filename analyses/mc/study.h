@@ -32,6 +32,9 @@ struct MonteCarlo::State {
   std::size_t batch_size = 0;
 
   std::size_t results_per_sample() const { return hertz.size() * model.outputs().size(); }
+  /// As Sampler::draw. A tolerance on a small-signal value is about what the sample's own bias
+  /// gives.
+  std::uint64_t draw(std::uint64_t first, std::span<double> values) const;
   sampling::Tally empty_tally() const;
   sampling::Tally run(std::uint64_t first, std::uint64_t count, int threads,
                       const Progress& progress) const;

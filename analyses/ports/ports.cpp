@@ -104,7 +104,7 @@ std::vector<Response> attach_ports(Circuit& circuit, const PortOptions& options,
 }  // namespace
 
 Model compile_ports(const std::string& path, const PortOptions& ports, const Options& options) {
-  Problem problem{.circuit = load_circuit(path, options)};
+  Problem problem = load_circuit(path, options, Purpose::model);
   problem.responses = attach_ports(problem.circuit, ports, options.warn);
   try {
     return compile_problem(std::move(problem), options);

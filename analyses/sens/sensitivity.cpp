@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <numeric>
 #include <tuple>
 #include <utility>
 
 #include "formats/rows.h"
+#include "runtime/bias/bias_stage.h"
 #include "runtime/kernels/worker.h"
 #include "runtime/model_state.h"
 #include "support/fail.h"
@@ -20,7 +22,14 @@ using Complex = std::complex<double>;
 std::vector<std::size_t> choose_parameters(const Model& model, std::vector<std::string> patterns) {
   const std::string deck = model.state().problem.circuit.describe({});
   if (model.parameters().empty()) fail("{}: there is no parameter to differentiate by", deck);
-  if (patterns.empty()) patterns = {"*"};
+  if (patterns.empty()) {
+    // Through ngspice, each of a model's hundreds of settings would take two operating points.
+    const bias::BiasStage* const stage = model.state().bias.get();
+    if (stage && !stage->compiled()) return model.state().named_by("*");
+    std::vector<std::size_t> all(model.parameters().size());
+    std::iota(all.begin(), all.end(), 0);
+    return all;
+  }
   std::vector<std::size_t> chosen;
   std::vector<bool> is_chosen(model.parameters().size());
   for (const std::string& pattern : patterns) {
@@ -39,7 +48,8 @@ class Refiner {
  public:
   Refiner(const Model& model, std::span<const std::size_t> wrt, int threads)
       : model_(model.state()), wrt_(wrt), threads_(threads), twin_(model, threads) {
-    for (std::size_t k = 0; k < values_.size(); ++k) {
+    for (std::size_t k = 0; k < model_.parameters.size(); ++k) {
+      if (model_.bias && model_.bias->is_moved_by({&k, 1})) continue;
       const double shift = nudge * std::sin(static_cast<double>(k + 1));
       if (!std::isnan(values_[k])) twin_.set(k, values_[k] * (1 + shift));
     }
@@ -165,6 +175,8 @@ SensitivityReport sensitivities(const Model& model, const SensitivityOptions& op
   }
   RowFormatter formatter(longest + 3 * longest_number, options.threads, csv);
   Evaluator evaluator(model, options.threads);
+  // The precise solver knows nothing of the bias.
+  const bool can_refine = !model.state().bias || !model.state().bias->is_moved_by(wrt);
   Refiner refiner(model, wrt, options.threads);
   Ranking ranking(model, wrt);
   const std::size_t points = model.frequencies().size();
@@ -180,7 +192,7 @@ SensitivityReport sensitivities(const Model& model, const SensitivityOptions& op
     derivatives.resize(hertz.size() * labels.size());
     model.frequencies().fill(first, hertz);
     report += evaluator.jacobian(hertz, wrt, results, derivatives);
-    if (csv || options.keep) report.repaired += refiner.refine(hertz, derivatives);
+    if (can_refine && (csv || options.keep)) report.repaired += refiner.refine(hertz, derivatives);
     report.zeros += ranking.add(hertz, results, derivatives, options.relative);
     if (options.keep) std::ranges::copy(derivatives, std::back_inserter(report.derivatives));
     if (!csv) continue;

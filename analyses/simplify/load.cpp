@@ -9,7 +9,9 @@ Problem load_problem(const std::string& path, const Options& options) {
   Problem problem = read_problem(path, options);
   if (options.simplify == 0 || problem.sequence) return problem;
   sbg::Network small = sbg::simplify_problem(problem, {.error = options.simplify}, options).network;
-  return {std::move(small.circuit), std::move(small.responses)};
+  return {.circuit = std::move(small.circuit),
+          .responses = std::move(small.responses),
+          .holds_bias = problem.holds_bias};
 }
 
 Problem load_circuit_problem(const std::string& path, const Options& options) {
@@ -19,7 +21,10 @@ Problem load_circuit_problem(const std::string& path, const Options& options) {
 }
 
 Model Model::compile(const std::string& path, const Options& options) {
-  return compile_problem(load_problem(path, options), options);
+  // What may be removed at one bias may matter at another, so a simplified circuit holds its own.
+  return compile_problem(options.simplify > 0 ? load_problem(path, options)
+                                              : read_problem(path, options, Purpose::model),
+                         options);
 }
 
 }  // namespace jomega

@@ -53,9 +53,9 @@ Expressions write_expressions(const std::string& path, const ExpressionOptions& 
   if (what.block.find_first_of(" \t\n,;=(){}'\"") != std::string::npos) {
     throw UsageError(fmt::format("no deck could call a block '{}'", what.block));
   }
-  Problem problem = block
-                        ? Problem{load_circuit(path, options, what.pins.empty() ? what.block : "")}
-                        : load_problem(path, options);
+  Problem problem =
+      block ? load_circuit(path, options, Purpose::circuit, what.pins.empty() ? what.block : "")
+            : load_problem(path, options);
   Circuit& circuit = problem.circuit;
   if (what.bmin > 0) circuit.partitioning.bmin = what.bmin;
   if (what.parts > 0) circuit.partitioning.parts = what.parts;

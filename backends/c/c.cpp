@@ -73,7 +73,11 @@ class CWriter {
       : model_(model),
         constant_(model.name + "_constants[x]"),
         layout_(lay_out(model, {number, own_formula, "c[{0}]", constant_, "w[{0}][{1}]", "0"})),
-        fields_(layout_.fields) {}
+        fields_(layout_.fields) {
+    fields_["held"] = model.holds_bias ? c::held : "";
+    for (const auto& [name, line] : c::bias_lines)
+      fields_[name] = model.bias ? filled(line) : "";
+  }
 
   std::string banner() const { return filled(c::banner); }
 
@@ -90,6 +94,7 @@ class CWriter {
     if (!layout_.loop.cases.empty()) text += table_loop();
     for (const Routine& routine : layout_.routines) text += write_routine(routine);
     fields_.merge(mending_calls(model_, c::mend));
+    if (model_.bias) text += settle(*model_.bias);
     text += filled(c::entry_points);
     if (model_.gradient) text += filled(c::derivatives);
     if (model_.driver_columns.empty()) return text;
@@ -117,6 +122,17 @@ class CWriter {
            array(filled("const unsigned char @_derived"), derived) +
            "/* Where each parameter's present value is among the known ones. */\n" +
            array(filled("static const int32_t @_places"), places);
+  }
+
+  std::string settle(const SourceModel::Bias& bias) {
+    Items start, moves;
+    for (const double value : bias.start) start.push_back(number(value));
+    for (const bool moving : bias.moves) moves.emplace_back(moving ? "1" : "0");
+    fields_["bias_tables"] =
+        "/* The voltages at the nominal operating point, and the parameters that move it. */\n" +
+        array(filled("static const double @_start"), start) +
+        array(filled("static const unsigned char @_moves"), moves);
+    return filled(c::settle);
   }
 
   std::string table_loop() {

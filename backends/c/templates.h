@@ -2,12 +2,13 @@
 
 // The fixed text of generated C, for `fill`. What the header declares must never change.
 
+#include <array>
 #include <string_view>
 
 namespace jomega::backends::c {
 
 constexpr std::string_view banner = R"(/* ${title}
- * ${origin}
+ * ${origin}${held}
  */
 )";
 
@@ -55,8 +56,8 @@ void @_set(@_workspace *work, int index, double value);
 double @_get(@_workspace *work, int index);
 
 /* Does the work that is the same at every frequency. The functions below call it when a value has
- * changed. It returns 0, and every point is doubted, if a value is missing or is not finite, or if
- * an index was out of range. */
+ * changed. It returns 0, and every point is doubted, if a value is missing or is not finite, if an
+ * index was out of range, or if no operating point was found. */
 int @_prepare(@_workspace *work);
 
 /* A complex number is two doubles, as in C's double complex and C++'s std::complex<double>.
@@ -213,19 +214,59 @@ constexpr std::string_view complex_case = R"(      case ${number}:
         break;
 )";
 
+constexpr std::string_view held =
+    "\n * It holds one operating point: changing a value does not move the bias.";
+
+constexpr std::string_view settle = R"(
+${bias_tables}
+/* Finds the operating point by Newton's method, from the nominal one. Where that fails, the values
+ * move there in stages; `rest` is the share of the way that is left. Returns 1 if it is found. */
+static double @_settle(@_workspace *work) {
+  double *const c = work->known, *const state = c + ${state}, *const kept = c + ${kept};
+  double rest = 1, stride = 1;
+  int stage, k;
+  memcpy(kept, @_start, sizeof @_start);
+  for (stage = 0; stage < ${most_stages} && rest > 0; ++stage) {
+    c[${rest}] = rest > stride ? rest - stride : 0;
+    memcpy(state, kept, sizeof @_start);
+    for (k = 0; k < ${most_steps}; ++k) {
+      @_newton_kernel(work);
+      memcpy(state, c + ${next}, sizeof @_start);
+      if (!(c[${length}] > 1)) break;
+    }
+    stride = (rest - c[${rest}]) * (c[${length}] <= 1 ? 2 : 0.25);
+    if (!(c[${length}] <= 1)) continue;
+    memcpy(kept, state, sizeof @_start);
+    rest = c[${rest}];
+  }
+  @_bias_kernel(work);
+  for (k = 0; k < ${followed_count} && rest > 0; ++k) c[${followed} + k] = (double)NAN;
+  return rest > 0 ? 0 : 1;
+}
+)";
+
+/// The outcome is -1 until the operating point has been sought.
+constexpr std::array<std::array<std::string_view, 2>, 4> bias_lines{{
+    {"init_bias", "  work->known[${outcome}] = -1;\n"},
+    {"set_bias", "    if (@_moves[index]) work->known[${outcome}] = -1;\n"},
+    {"prepare_bias",
+     "  if (work->known[${outcome}] < 0) work->known[${outcome}] = @_settle(work);\n"},
+    {"has_bias", " && work->known[${outcome}] > 0"},
+}};
+
 constexpr std::string_view entry_points = R"(
 void @_init(@_workspace *work) {
   int k;
   for (k = 0; k < @_parameter_count; ++k)
     work->known[k] = @_derived[k] ? (double)NAN : @_defaults[k];
   work->started = 1;
-  work->prepared = 0;
+${init_bias}  work->prepared = 0;
 }
 
 void @_set(@_workspace *work, int index, double value) {
   if (index >= 0 && index < @_parameter_count) {
     work->known[index] = value;
-  } else {
+${set_bias}  } else {
     work->started = 0;
   }
   work->prepared = 0;
@@ -240,9 +281,9 @@ double @_get(@_workspace *work, int index) {
 int @_prepare(@_workspace *work) {
   int k;
   if (work->prepared) return work->usable;
-  @_prepare_kernel(work);
+${prepare_bias}  @_prepare_kernel(work);
   /* The first value that is prepared counts the symbols that are needed and have no value. */
-  work->usable = work->started && work->known[@_parameter_count] <= 0;
+  work->usable = work->started && work->known[${missing_place}] <= 0${has_bias};
   work->prepared = 1;
   for (k = 0; k < @_parameter_count; ++k) {
     const double value = work->known[k], usual = @_derived[k] ? (double)NAN : @_defaults[k];

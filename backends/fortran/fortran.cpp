@@ -174,6 +174,10 @@ class FortranWriter {
     std::string procedures;
     if (!layout_.loop.cases.empty()) procedures += table_loop();
     for (const Routine& routine : layout_.routines) procedures += write_routine(routine);
+    if (model_.bias) procedures += settle(*model_.bias);
+    fields_["held"] = model_.holds_bias ? fortran::held : "";
+    for (const auto& [name, line] : fortran::bias_lines)
+      fields_[name] = model_.bias ? filled(line) : "";
     fields_["rare_numbers"] = "";
     for (const std::string& line : rare_numbers_) fields_["rare_numbers"] += line;
     fields_["declarations"] = std::move(declarations_);
@@ -229,6 +233,17 @@ class FortranWriter {
     if (items.empty()) return;
     declarations_ += fmt::format("  {} :: {}({})\n", type, name, items.size());
     data_ += data_statements(name, items);
+  }
+
+  std::string settle(const SourceModel::Bias& bias) {
+    Items start, moves;
+    for (const double value : bias.start) start.push_back(datum(value));
+    for (const bool moving : bias.moves) moves.emplace_back(moving ? ".true." : ".false.");
+    declarations_ +=
+        "  ! The voltages at the nominal operating point, and the parameters that move it.\n";
+    add_table("real(real64)", "start", start);
+    add_table("logical", "moves", moves);
+    return filled(fortran::settle);
   }
 
   std::string table_loop() {

@@ -3,12 +3,13 @@
 // The fixed text of generated Fortran, for `fill`. What is public in it must never change. No
 // private name ends as a public one does, so no prefix can make the two meet.
 
+#include <array>
 #include <string_view>
 
 namespace jomega::backends::fortran {
 
 constexpr std::string_view specification = R"(! ${title}
-! ${origin}
+! ${origin}${held}
 !
 ! Compile this file without -ffast-math or -Ofast: the doubt flags rely on IEEE arithmetic.
 
@@ -59,7 +60,7 @@ contains
     type(@_workspace), intent(inout) :: work
     work%known(0:@_parameter_count - 1) = merge(nan, @_defaults, @_derived)
     work%started = .true.
-    work%prepared = .false.
+${init_bias}    work%prepared = .false.
   end subroutine @_init
 
   ! Changes a value. NaN returns a derived parameter to its formula.
@@ -69,7 +70,7 @@ contains
     real(real64), intent(in) :: value
     if (index >= 1 .and. index <= @_parameter_count) then
       work%known(index - 1) = value
-    else
+${set_bias}    else
       work%started = .false.
     end if
     work%prepared = .false.
@@ -88,16 +89,16 @@ contains
 
   ! Does the work that is the same at every frequency. The procedures below call it when a value
   ! has changed. `usable` is false, and every point is doubted, if a value is missing or is not
-  ! finite, or if an index was out of range.
+  ! finite, if an index was out of range, or if no operating point was found.
   pure subroutine @_prepare(work, usable)
     type(@_workspace), intent(inout) :: work
     logical, intent(out), optional :: usable
     real(real64) :: value, usual
     integer :: k
     if (.not. work%prepared) then
-      call prepare_kernel(work)
+${prepare_bias}      call prepare_kernel(work)
       ! The first value that is prepared counts the symbols that are needed and have no value.
-      work%usable = work%started .and. work%known(@_parameter_count) <= 0
+      work%usable = work%started .and. work%known(${missing_place}) <= 0${has_bias}
       work%prepared = .true.
       k = 0
       do while (k < @_parameter_count)
@@ -189,6 +190,51 @@ ${derivatives}
     doubted = .not. (work%rows(:n, doubt_row) <= 1 .and. work%usable)
   end subroutine collect
 )";
+
+constexpr std::string_view held =
+    "\n! It holds one operating point: changing a value does not move the bias.";
+
+constexpr std::string_view settle = R"(
+  ! Finds the operating point by Newton's method, from the nominal one. Where that fails, the values
+  ! move there in stages; `rest` is the share of the way that is left.
+  pure subroutine settle(work)
+    type(@_workspace), intent(inout) :: work
+    integer, parameter :: state = ${state}, kept = ${kept}, next = ${next}, last = ${state_count} - 1
+    real(real64) :: rest, stride, tried
+    logical :: settled
+    integer :: stage, k
+    rest = 1
+    stride = 1
+    work%known(kept:kept + last) = start
+    do stage = 1, ${most_stages}
+      tried = max(rest - stride, 0.0_real64)
+      work%known(${rest}) = tried
+      work%known(state:state + last) = work%known(kept:kept + last)
+      do k = 1, ${most_steps}
+        call newton_kernel(work)
+        work%known(state:state + last) = work%known(next:next + last)
+        if (.not. work%known(${length}) > 1) exit
+      end do
+      settled = work%known(${length}) <= 1
+      stride = (rest - tried) * merge(2.0_real64, 0.25_real64, settled)
+      if (.not. settled) cycle
+      work%known(kept:kept + last) = work%known(state:state + last)
+      rest = tried
+      if (rest <= 0) exit
+    end do
+    call bias_kernel(work)
+    if (rest > 0) work%known(${followed}:${followed} + ${followed_count} - 1) = nan
+    work%known(${outcome}) = merge(0, 1, rest > 0)
+  end subroutine settle
+)";
+
+/// The outcome is -1 until the operating point has been sought.
+constexpr std::array<std::array<std::string_view, 2>, 4> bias_lines{{
+    {"init_bias", "    work%known(${outcome}) = -1\n"},
+    {"set_bias", "      if (moves(index)) work%known(${outcome}) = -1\n"},
+    {"prepare_bias", "      if (work%known(${outcome}) < 0) call settle(work)\n"},
+    {"has_bias", " .and. work%known(${outcome}) > 0"},
+}};
 
 constexpr std::string_view mend =
     "      if (work%usable .and. .not. all(work%rows(:, doubt_row) <= 1)) call "

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <unordered_set>
 
 #include "backends/kernel.h"
@@ -31,7 +32,8 @@ std::vector<std::string> name_known_values(const SourceModel& model,
   const ir::Program& prepare = model.prepare.program;
   const auto parameter_at = [&](ir::Value v) -> const std::string* {
     if (prepare[v].op == Op::given_or) v = prepare[v].args[0];
-    return prepare[v].op == Op::parameter ? &identifiers[prepare[v].index()] : nullptr;
+    const bool is_named = prepare[v].op == Op::parameter && prepare[v].index() < identifiers.size();
+    return is_named ? &identifiers[prepare[v].index()] : nullptr;
   };
   std::vector<std::string> names;
   std::unordered_set<std::string> taken;
@@ -41,6 +43,7 @@ std::vector<std::string> name_known_values(const SourceModel& model,
     names.push_back(fit && taken.insert(name).second ? name : fmt::format("c{}", names.size()));
   };
   for (const std::string& identifier : identifiers) add("p", &identifier);
+  while (names.size() < prepare.parameters.size()) add("", nullptr);
   for (const ir::Output& output : prepare.outputs) {
     const ir::Instruction& instruction = prepare[output.value];
     if (instruction.op == Op::div && prepare.is_constant(instruction.args[0], 1)) {
@@ -52,10 +55,9 @@ std::vector<std::string> name_known_values(const SourceModel& model,
   return names;
 }
 
-Frame prepare_frame(const SourceModel& model) {
-  Frame frame{.is_prepare = true};
-  for (std::size_t k = 0; k < model.prepare.program.outputs.size(); ++k)
-    frame.outputs.push_back(static_cast<std::uint32_t>(model.parameters.size() + k));
+Frame prepare_frame(const ir::Program& program, std::uint32_t first_place) {
+  Frame frame{.is_prepare = true, .outputs = std::vector<std::uint32_t>(program.outputs.size())};
+  std::iota(frame.outputs.begin(), frame.outputs.end(), first_place);
   return frame;
 }
 
@@ -80,6 +82,22 @@ void describe(const SourceModel& model, Fields& fields) {
   fields["parameter_count"] = std::to_string(model.parameters.size());
   fields["sweep_kernel"] = model.axis ? "axis" : "general";
   fields["output_count"] = std::to_string(model.outputs.size());
+  fields["missing_place"] = std::to_string(model.prepare.program.parameters.size());
+  if (!model.bias) return;
+  const SourceModel::Bias::Places& at = model.bias->places;
+  for (const auto& [name, number] : std::initializer_list<std::pair<const char*, std::size_t>>{
+           {"state", at.state},
+           {"kept", at.kept},
+           {"next", at.next},
+           {"length", at.length},
+           {"rest", at.rest},
+           {"outcome", at.outcome},
+           {"followed", at.followed},
+           {"followed_count", at.end - at.followed},
+           {"state_count", model.bias->start.size()},
+           {"most_steps", model.bias->most_steps},
+           {"most_stages", model.bias->most_stages}})
+    fields[name] = std::to_string(number);
 }
 
 /// Returns the parameters' identifiers, without a prefix.
@@ -114,10 +132,12 @@ SourceLayout lay_out(const SourceModel& model, const Dialect& dialect) {
   const std::uint32_t doubt_row =
       (model.gradient ? *model.gradient : model.general).program.input_count;
   std::uint32_t rows = 0, sweep_rows = 0;
-  const auto add = [&](const SourceProgram& source, const char* name, const char* purpose) {
-    Routine routine{name, purpose, &source == &model.prepare};
-    const Frame frame =
-        routine.is_prepare ? prepare_frame(model) : kernel_frame(source.program, doubt_row);
+  // A routine that runs once for a set of values writes known ones, from `first_place` on.
+  const auto add = [&](const SourceProgram& source, const char* name, const char* purpose,
+                       std::optional<std::uint32_t> first_place = {}) {
+    Routine routine{name, purpose, first_place.has_value()};
+    const Frame frame = first_place ? prepare_frame(source.program, *first_place)
+                                    : kernel_frame(source.program, doubt_row);
     if (source.as_table) {
       Table table = write_table(source.program, frame, dialect, layout.loop);
       rows = std::max(rows, table.row_count);
@@ -131,7 +151,14 @@ SourceLayout lay_out(const SourceModel& model, const Dialect& dialect) {
     if (&source == (model.axis ? &*model.axis : &model.general)) sweep_rows = rows;
     layout.routines.push_back(std::move(routine));
   };
-  add(model.prepare, "prepare", "All that does not depend on s.");
+  if (model.bias) {
+    add(model.bias->step, "newton", "One Newton step towards the operating point, and its length.",
+        model.bias->places.next);
+    add(model.bias->values, "bias", "The small-signal values at the operating point.",
+        model.bias->places.followed);
+  }
+  add(model.prepare, "prepare", "All that does not depend on s.",
+      model.prepare.program.parameters.size());
   if (model.axis) add(*model.axis, "axis", "The outputs and their doubt, at s = j omega.");
   add(model.general, "general", "The outputs and their doubt, at s = sigma + j omega.");
   if (model.jacobian) add(*model.jacobian, "jacobian", "The outputs and their derivatives.");

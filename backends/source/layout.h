@@ -33,7 +33,7 @@ struct SourceLayout {
   /// It has no cases if no routine is a table.
   TableLoop loop;
   /// For templates: title, origin, parameter_count, output_count, known_count, lanes, row_count,
-  /// doubt_row, kilobytes and sweep_kernel.
+  /// doubt_row, kilobytes, sweep_kernel and missing_place; and with a bias, its places and counts.
   ///
   /// Rows 0 and 1 are s, and any weights follow them. After `doubt_row` come the responses and
   /// then any derivatives, with each imaginary part after its real one.

@@ -55,6 +55,28 @@ struct SourceModel {
   std::optional<SourceProgram> wide_jacobian;
   std::optional<SourceProgram> wide_gradient;
 
+  /// A Newton solve for the operating point. Its values are further parameters of all the programs,
+  /// after those that users see.
+  struct Bias {
+    /// The places of the known values that it works in. Each of the first three has one for each
+    /// entry of `start`.
+    struct Places {
+      std::uint32_t state, kept, next, length, rest, outcome, followed, end;
+    };
+    Places places{};
+    std::vector<double> start;
+    /// Whether each parameter moves the bias.
+    std::vector<bool> moves;
+    /// Their outputs go to `next` and `length`, and to `followed`.
+    SourceProgram step;
+    SourceProgram values;
+    int most_steps = 0;
+    int most_stages = 0;
+  };
+  std::optional<Bias> bias;
+  /// The circuit has an operating point, which the code does not move.
+  bool holds_bias = false;
+
   /// If there are any, a main program is written: the cells of its CSV header, quoted already.
   std::vector<std::string> driver_columns;
   /// About the statements in each loop of straight-line code; 0 is chosen from the program.

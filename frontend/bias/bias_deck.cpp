@@ -17,8 +17,8 @@ constexpr std::size_t longest_formula = 1 << 20;
 
 std::string write_settings(const DeviceSettings& settings) {
   std::string text;
-  for (const auto& [key, number] : settings) {
-    text += std::isnan(number) ? " " + key : fmt::format(" {}={}", key, number);
+  for (const auto& [key, setting] : settings) {
+    text += std::isnan(setting.number) ? " " + key : fmt::format(" {}={}", key, setting.number);
   }
   return text;
 }
@@ -257,7 +257,8 @@ std::string complaints(std::string_view log, const Circuit& circuit,
     const auto has = [&](const char* word) { return small.find(word) != std::string::npos; };
     const bool about_card = previous.starts_with("Error on line");
     previous = line;
-    if (has("error on line") || has("interrupted") || has("not parsed")) continue;
+    if (has("error on line") || has("interrupted") || has("not parsed") || has("graphics"))
+      continue;
     if (!about_card && !has("error") && !has("singular") && !has("unknown") && !has("fatal") &&
         !has("could not") && !has("too small") && !has("can't find") && !has("not supported")) {
       continue;

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <set>
 
-#include "frontend/bias/ngspice.h"
 #include "frontend/circuit/band.h"
 #include "frontend/circuit/precise_equations.h"
 #include "frontend/circuit/responses.h"
@@ -96,12 +95,12 @@ std::vector<std::complex<double>> our_voltages(const PreciseEquations& equations
 }
 
 /// One run for each frequency, since within a sweep ngspice keeps its first pivots unchecked.
-std::vector<std::complex<double>> ngspice_voltages(const std::string& deck,
+std::vector<std::complex<double>> ngspice_voltages(Ngspice& ngspice, const std::string& deck,
                                                    std::span<const Node> nodes, double hertz) {
   std::string saves;
   for (const Node node : nodes) saves += fmt::format(".save v({})\n", node_name(node));
   const std::string text = fmt::format("{0}{1}.ac lin 1 {2} {2}\n.end\n", deck, saves, hertz);
-  const Vectors vectors = parse_rawfile(run_ngspice(text, Output::rawfile).result);
+  const Vectors vectors = parse_rawfile(ngspice.run(text, to_rawfile).result);
   std::vector<std::complex<double>> voltages;
   for (const Node node : nodes) {
     const auto found = vectors.find(node_name(node));
@@ -113,7 +112,7 @@ std::vector<std::complex<double>> ngspice_voltages(const std::string& deck,
 
 }  // namespace
 
-Mismatch cross_check(const BiasCircuit& bias, Circuit linearised,
+Mismatch cross_check(Ngspice& ngspice, const BiasCircuit& bias, Circuit linearised,
                      std::span<const double> parameters, const Frequencies& band) {
   const std::vector<Node> nodes = choose_nodes(bias);
   if (nodes.empty()) return {};
@@ -131,7 +130,7 @@ Mismatch cross_check(const BiasCircuit& bias, Circuit linearised,
   Mismatch worst;
   for (const double hertz : frequencies_in(band)) {
     const auto ours = our_voltages(equations, values, hertz);
-    const auto theirs = ngspice_voltages(deck, nodes, hertz);
+    const auto theirs = ngspice_voltages(ngspice, deck, nodes, hertz);
     double largest = 1e-300;
     for (const std::complex<double> voltage : theirs)
       largest = std::max(largest, std::abs(voltage));

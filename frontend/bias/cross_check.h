@@ -1,6 +1,7 @@
 #pragma once
 
 #include "frontend/bias/bias_deck.h"
+#include "frontend/bias/ngspice.h"
 
 namespace jomega::bias {
 
@@ -14,7 +15,7 @@ struct Mismatch {
 
 /// Compares the voltages at the nonlinear parts, at a few frequencies across the band. What SPICE
 /// cannot say, such as a LAPLACE gain, acts on both sides as it does at DC.
-Mismatch cross_check(const BiasCircuit& bias, Circuit linearised,
+Mismatch cross_check(Ngspice& ngspice, const BiasCircuit& bias, Circuit linearised,
                      std::span<const double> parameters, const Frequencies& band);
 
 }  // namespace jomega::bias

@@ -21,8 +21,10 @@ struct Equivalent {
     double value = 0;
     /// The current flows from the first to the second. The other two control it.
     std::array<int, 4> nodes{};
-    /// Of a transconductance.
-    double delay = 0;
+    /// A transconductance that lags by a BJT's excess phase.
+    bool is_delayed = false;
+    /// It does nothing at this bias, but may at another.
+    bool is_absent = false;
   };
 
   std::vector<std::string> inner_nodes;
@@ -39,7 +41,7 @@ Equivalent named_equivalent(const LargeSignal& large_signal, std::size_t device,
 
 /// Any model that ngspice knows, as its conductance and capacitance matrices. Each device is held
 /// alone at the voltages of its nodes, and its stamp is read from ngspice's own matrix.
-std::vector<Equivalent> matrix_equivalents(const LargeSignal& large_signal,
+std::vector<Equivalent> matrix_equivalents(Ngspice& ngspice, const LargeSignal& large_signal,
                                            std::span<const std::size_t> devices,
                                            std::span<const double> voltages);
 

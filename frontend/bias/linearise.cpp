@@ -1,16 +1,15 @@
 #include "frontend/bias/linearise.h"
 
+#include <charconv>
 #include <cmath>
 #include <set>
 
 #include "frontend/bias/cross_check.h"
-#include "frontend/bias/equivalent.h"
-#include "frontend/circuit/parameters.h"
-#include "ir/builder.h"
-#include "ir/evaluate.h"
+#include "frontend/bias/devices/sheet.h"
+#include "frontend/bias/inserter.h"
 #include "support/fail.h"
 #include "support/files.h"
-#include "support/identifiers.h"
+#include "support/names.h"
 
 namespace jomega::bias {
 namespace {
@@ -24,226 +23,240 @@ void replace_signal(Circuit& circuit, const Signal& signal, double number) {
       .args = {static_cast<std::uint32_t>(bits), static_cast<std::uint32_t>(bits >> 32)}};
 }
 
-/// The deck's own values, and the caller's for its free symbols.
-std::vector<double> bias_parameters(const ir::Program& program, const ReadOptions& options) {
-  std::vector<double> parameters = program.defaults();
-  const std::vector<ir::Value> formulas = find_formulas(program);
-  for (std::size_t k = 0; k < parameters.size(); ++k) {
-    if (!std::isnan(parameters[k]) || formulas[k] != ir::no_value) continue;
-    for (const auto& [name, value] : options.set) {
-      if (same_name(name, program.parameters[k].name)) parameters[k] = value;
-    }
-  }
-  return parameters;
+/// The values that the elements of the linear circuit read.
+std::vector<bool> find_live(Circuit circuit) {
+  for_each_value(circuit.elements,
+                 [&](ir::Value value) { circuit.values.outputs.push_back({{}, value}); });
+  return ir::live_values(circuit.values);
 }
 
-/// Adds equivalents to a circuit, under names that it does not have yet.
-class Inserter {
- public:
-  explicit Inserter(Circuit& circuit) : circuit_(circuit), builder_(circuit.values) {
-    for (const std::string& node : circuit.nodes) nodes_.claim(node);
-    for (const Element& element : circuit.elements) names_.claim(element.name);
-    for (const ir::Parameter& parameter : circuit.values.parameters) names_.claim(parameter.name);
+/// The settings that ngspice says it does not know, by model.
+std::map<std::size_t, std::set<std::string>> find_ignored(std::string_view log) {
+  constexpr std::string_view mark = "unrecognized parameter (", card = ".model x";
+  std::map<std::size_t, std::set<std::string>> ignored;
+  for (std::size_t at = 0; (at = log.find(mark, at)) != log.npos;) {
+    const std::size_t start = log.rfind(card, at);
+    at += mark.size();
+    std::size_t model = 0;
+    if (start == log.npos) continue;
+    std::from_chars(log.data() + start + card.size(), log.data() + at, model);
+    ignored[model].emplace(log.substr(at, log.find(')', at) - at));
   }
-
-  void add(const Device& device, const Equivalent& equivalent) {
-    std::vector<Node> nodes = device.nodes;
-    for (const std::string& inner : equivalent.inner_nodes) {
-      nodes.push_back(static_cast<Node>(circuit_.nodes.size()));
-      circuit_.nodes.push_back(nodes_.make(device.name + "." + inner));
-    }
-    for (const Equivalent::Branch& branch : equivalent.branches) {
-      std::array<Node, 4> at{};
-      for (int k = 0; k < 4; ++k) {
-        at[k] = branch.nodes[k] == Equivalent::datum ? ground : nodes[branch.nodes[k]];
-      }
-      add_branch(device, branch, at);
-    }
-  }
-
- private:
-  void add_branch(const Device& device, const Equivalent::Branch& branch,
-                  const std::array<Node, 4>& at) {
-    using Type = Equivalent::Branch::Kind;
-    const bool controlled =
-        branch.kind == Type::transconductance || branch.kind == Type::transcapacitance;
-    if (at[0] == at[1] || (controlled && at[2] == at[3])) return;
-    if (!std::isfinite(branch.value))
-      fail("ngspice gave no number for {}.{}", device.name, branch.name);
-    Element element{.kind = branch.kind == Type::resistor ? Kind::resistor : Kind::capacitor,
-                    .name = names_.make(device.name + "." + branch.name),
-                    .nodes = {at[0], at[1]},
-                    .instance = device.instance,
-                    .where = device.where};
-    ir::Value value = builder_.add_parameter(element.name, branch.value);
-    circuit_.parameter_locations.push_back(device.where);
-    if (branch.kind == Type::transcapacitance) value = builder_.mul(builder_.s(), value);
-    if (branch.delay != 0) {
-      const ir::Value lag = builder_.constant(-branch.delay);
-      value = builder_.mul(value, builder_.make(ir::Op::exp, builder_.mul(builder_.s(), lag)));
-    }
-    if (controlled) {
-      element.kind = Kind::controlled_current;
-      element.controls = {{value, at[2], at[3]}};
-    } else {
-      element.value = value;
-    }
-    circuit_.elements.push_back(std::move(element));
-  }
-
-  Circuit& circuit_;
-  ir::Builder builder_;
-  UniqueNames nodes_{UniqueNames::Case::ignored, UniqueNames::underscored};
-  UniqueNames names_{UniqueNames::Case::ignored, UniqueNames::underscored};
-};
+  return ignored;
+}
 
 class Lineariser {
  public:
-  Lineariser(const Circuit& circuit, const LargeSignal& large_signal, const ReadOptions& options)
-      : large_signal_(large_signal),
+  Lineariser(Netlist& netlist, const ReadOptions& options)
+      : circuit_(netlist.circuit),
+        large_signal_(netlist.large_signal),
         options_(options),
-        parameters_(bias_parameters(circuit.values, options)),
-        biased_(circuit),
-        bias_{circuit, large_signal} {}
-
-  /// Its errors say where they are, and those of `run` do not.
-  std::string operating_point_deck() {
-    for (const Signal& signal : large_signal_.signals) replace_signal(biased_, signal, 0);
-    bias_.numbers = ir::evaluate_values(biased_.values, parameters_, nearly_dc);
-    std::string deck = write_circuit(bias_) + ".save all\n";
-    for (std::size_t k = 0; k < large_signal_.devices.size(); ++k) {
-      for (const std::string& query : queries(large_signal_, k)) deck += ".save " + query + "\n";
-    }
-    return deck + ".op\n.end\n";
+        is_fixed_(options.bias == BiasUse::fixed),
+        follows_(options.bias == BiasUse::followed),
+        parameters_(bias_parameters(circuit_.values, options.set, !is_fixed_)) {
+    // Writing the deck finds faults whose messages have places of their own.
+    const OperatingPoint trial(circuit_, large_signal_, parameters_, Tolerances::of_deck);
   }
 
-  Circuit run(const std::string& deck) {
-    find_operating_point(deck);
-    Circuit result = with_devices(true);
+  Linearised run() {
+    find_bias();
+    bool by_name = true;
+    std::vector<Equivalent> equivalents = point_->equivalents(ngspice_, by_name);
+    Circuit result = with_present_branches(equivalents);
     std::optional<Mismatch> mismatch = check(result);
-    if (mismatch && mismatch->error > tolerated_mismatch && any_named_) {
+    if (mismatch && mismatch->error > tolerated_mismatch && has_named_device()) {
       // A model has a term that its named values do not show.
-      Circuit general = with_devices(false);
+      std::vector<Equivalent> matrices = point_->equivalents(ngspice_, false);
+      Circuit general = with_present_branches(matrices);
       const std::optional<Mismatch> other = check(general);
       if (other && other->error < mismatch->error / 2) {
         result = std::move(general);
+        equivalents = std::move(matrices);
+        by_name = false;
         mismatch = other;
       }
     }
     if (mismatch && mismatch->error > tolerated_mismatch) {
-      warn({},
-           fmt::format("the linearised circuit differs from ngspice's own AC analysis by {:.2g}% "
-                       "in v({}) at {:g} Hz",
-                       100 * mismatch->error, result.nodes[mismatch->node], mismatch->hertz));
+      warn({}, fmt::format("the linearised circuit differs from ngspice's own AC analysis by "
+                           "{:.2g}% in v({}) at {:g} Hz",
+                           100 * mismatch->error, result.nodes[mismatch->node], mismatch->hertz));
     }
-    warn({},
-         "linearised at the operating point of the deck's own values; changing a value does not "
-         "move the bias");
-    return result;
+    if (follows_) return ready_to_follow(equivalents, by_name);
+    warn({}, is_fixed_ ? "linearised at the operating point of the deck's own values; changing a "
+                         "value does not move the bias"
+                       : "linearised at one operating point; changing a value in the result does "
+                         "not move the bias");
+    return {std::move(result), nullptr, true};
   }
 
  private:
   void warn(Location where, const std::string& message) const {
-    if (options_.warn) options_.warn(biased_.describe(where) + ": " + message);
+    if (options_.warn) options_.warn(circuit_.describe(where) + ": " + message);
   }
 
-  double operating_value(const std::string& name) const {
-    const auto found = vectors_.find(name);
-    return found == vectors_.end() ? 0 : found->second[0].real();
-  }
-
-  void find_operating_point(const std::string& deck) {
-    const NgspiceRun run = run_ngspice(deck, Output::rawfile);
-    vectors_ = parse_rawfile(run.result);
-    const std::string said = complaints(run.log, biased_, large_signal_);
-    if (vectors_.empty()) {
-      const bool tried = run.log.find("Doing analysis") != std::string::npos;
-      fail("{}{}",
-           tried ? "ngspice did not converge on an operating point" : "ngspice refused the circuit",
-           said);
+  bool has_named_device() const {
+    for (std::size_t k = 0; k < large_signal_.devices.size(); ++k) {
+      if (!queries(large_signal_, k).empty()) return true;
     }
-    if (said.find("singular") != std::string::npos ||
-        run.log.find("Transient op") != std::string::npos) {
+    return false;
+  }
+
+  void find_bias() {
+    point_ = find_operating_point(ngspice_, circuit_, large_signal_, parameters_,
+                                  is_fixed_ ? Tolerances::of_deck : Tolerances::tight);
+    if (point_->voltages.empty()) throw Error(point_->failure());
+    const std::string said = complaints(point_->log, circuit_, large_signal_);
+    if (said.find("singular") != std::string::npos || point_->is_from_transient())
       warn({}, "ngspice found the operating point only with difficulty, so it may be wrong" + said);
-    }
-    warn_of_ignored_settings(run.log);
-    for (Node node = 0; node < biased_.nodes.size(); ++node) {
-      voltages_.push_back(operating_value(node_name(node)));
-    }
-    for (const Signal& signal : large_signal_.signals) {
-      const Control& sensed = signal.sensed;
-      replace_signal(biased_, signal,
-                     sensed.element != no_element
-                         ? operating_value(ammeter_name(sensed.element))
-                         : voltages_[sensed.positive] - voltages_[sensed.negative]);
-    }
-    bias_.numbers = ir::evaluate_values(biased_.values, parameters_, nearly_dc);
-    for (const Element& element : biased_.elements) {
+    drop_ignored_settings();
+    point_->note_reversed();
+    large_signal_.devices = point_->large_signal.devices;
+    for (const Element& element : circuit_.elements) {
       for (const Control& control : element.controls) {
-        if (std::isfinite(std::abs(bias_.numbers[control.gain]))) continue;
+        if (std::isfinite(std::abs(point_->bias.numbers[control.gain]))) continue;
         fail("{} has no derivative at the operating point", element.name);
       }
     }
+    large_signal_.for_each_setting(
+        [&](Setting& setting) { setting.number = point_->bias.numbers[setting.formula].real(); });
   }
 
-  void warn_of_ignored_settings(std::string_view log) const {
-    constexpr std::string_view mark = "unrecognized parameter (";
-    std::set<std::string> keys;
-    for (std::size_t at = 0; (at = log.find(mark, at)) != log.npos;) {
-      at += mark.size();
-      keys.emplace(log.substr(at, log.find(')', at) - at));
-    }
-    for (const DeviceModel& model : large_signal_.models) {
+  void drop_ignored_settings() {
+    for (const auto& [index, keys] : find_ignored(point_->log)) {
+      if (index >= large_signal_.models.size()) continue;
+      DeviceModel& model = large_signal_.models[index];
       std::string ignored;
       for (const std::string& key : keys) {
-        if (model.bins[0].contains(key)) ignored += (ignored.empty() ? "" : ", ") + key;
+        if (!model.bins[0].contains(key)) continue;
+        const auto is_meant = [&](const auto& given) {
+          return same_name(given.first, model.name + "." + key);
+        };
+        if (std::ranges::any_of(options_.set, is_meant))
+          fail("the model {} has no setting '{}' to set", model.name, key);
+        ignored += (ignored.empty() ? "" : ", ") + key;
+        for (DeviceSettings& bin : model.bins) bin.erase(key);
       }
-      if (ignored.empty()) continue;
-      warn(model.where, fmt::format("ngspice ignores {} of the model {}", ignored, model.name));
+      if (!ignored.empty())
+        warn(model.where, fmt::format("ngspice ignores {} of the model {}", ignored, model.name));
     }
   }
 
-  Circuit with_devices(bool by_name) {
-    std::vector<Equivalent> equivalents(large_signal_.devices.size());
-    std::vector<std::size_t> general;
-    for (std::size_t k = 0; k < equivalents.size(); ++k) {
-      if (by_name && !queries(large_signal_, k).empty()) {
-        equivalents[k] = named_equivalent(large_signal_, k, vectors_);
-        any_named_ = true;
-      } else {
-        general.push_back(k);
-      }
-    }
-    std::vector<Equivalent> matrices = matrix_equivalents(large_signal_, general, voltages_);
-    for (std::size_t k = 0; k < general.size(); ++k)
-      equivalents[general[k]] = std::move(matrices[k]);
-    Circuit result = biased_;
-    Inserter inserter(result);
-    for (std::size_t k = 0; k < equivalents.size(); ++k) {
-      inserter.add(large_signal_.devices[k], equivalents[k]);
-    }
+  Circuit at_signals() const {
+    Circuit result = circuit_;
+    for (std::size_t k = 0; k < point_->signals.size(); ++k)
+      replace_signal(result, large_signal_.signals[k], point_->signals[k]);
+    result.values.input_count = 2;
     return result;
   }
 
-  std::optional<Mismatch> check(const Circuit& linearised) const {
+  Circuit with_present_branches(std::span<const Equivalent> equivalents) const {
+    Circuit result = at_signals();
+    const auto role_of = [](std::uint32_t, const Equivalent::Branch& branch) {
+      return branch.is_absent ? std::nullopt : std::optional(ParameterRole::plain);
+    };
+    insert_equivalents(result, large_signal_, equivalents, role_of, false);
+    return result;
+  }
+
+  std::optional<Mismatch> check(const Circuit& linearised) {
     try {
-      const Frequencies& band = options_.band.empty() ? biased_.sweep : options_.band;
-      return cross_check(bias_, linearised, parameters_, band);
+      const Frequencies& band = options_.band.empty() ? circuit_.sweep : options_.band;
+      return cross_check(ngspice_, point_->bias, linearised, parameters_, band);
     } catch (const Error& error) {
       warn({}, fmt::format("the linearisation could not be checked: {}", error.what()));
       return std::nullopt;
     }
   }
 
-  const LargeSignal& large_signal_;
+  /// The branches that are there at the deck's own values are the plain parameters. So a
+  /// parameter's place does not depend on what the caller sets.
+  std::vector<Equivalent> at_decks_values(std::vector<Equivalent> present, bool by_name) {
+    const std::vector<double> own = bias_parameters(circuit_.values, options_.set, false);
+    const auto differs = [&](std::size_t k) {
+      return own[k] != parameters_[k] && !std::isnan(parameters_[k]);
+    };
+    if (std::ranges::none_of(find_moving(circuit_, large_signal_), differs)) return present;
+    try {
+      OperatingPoint point(circuit_, large_signal_, own, Tolerances::of_deck);
+      if (point.find(ngspice_)) return point.equivalents(ngspice_, by_name);
+    } catch (const Error&) {
+      return present;
+    }
+    return present;
+  }
+
+  /// The names of each device's small-signal values that are 0 at any bias.
+  std::vector<std::set<std::string>> find_nil_branches() const {
+    ir::Program program = circuit_.values;
+    ir::Builder builder(program, ir::Folding::rounded);
+    std::vector<std::set<std::string>> nil(large_signal_.devices.size());
+    for (std::size_t k = 0; k < nil.size(); ++k) {
+      const auto equations = write_equations(builder, large_signal_, large_signal_.devices[k]);
+      if (!equations) continue;
+      for (const auto& [name, term] : equations->small_signal) {
+        if (term.is_zero()) nil[k].insert(name);
+      }
+    }
+    return nil;
+  }
+
+  Linearised ready_to_follow(const std::vector<Equivalent>& equivalents, bool by_name) {
+    const std::vector<Equivalent> usual = at_decks_values(equivalents, by_name);
+    const std::vector<std::set<std::string>> nil = find_nil_branches();
+    const auto role_of = [&](std::uint32_t device,
+                             const Equivalent::Branch& branch) -> std::optional<ParameterRole> {
+      const auto twin =
+          std::ranges::find(usual[device].branches, branch.name, &Equivalent::Branch::name);
+      if (twin != usual[device].branches.end() && !twin->is_absent) return ParameterRole::plain;
+      if (by_name && branch.is_absent && nil[device].contains(branch.name)) return std::nullopt;
+      return ParameterRole::added;
+    };
+    Linearised result{at_signals(), std::make_shared<BiasProblem>()};
+    BiasProblem& problem = *result.bias;
+    problem = {
+        .followed = insert_equivalents(result.circuit, large_signal_, equivalents, role_of, true),
+        .tolerances = point_->tolerances,
+        .is_by_name = by_name,
+        .is_from_transient = point_->is_from_transient(),
+        .voltages = point_->voltages,
+        .signals = point_->signals};
+    follow_signals(result.circuit, problem);
+    for (std::uint32_t k = 0; k < large_signal_.devices.size(); ++k) {
+      for (const std::string& query : queries(large_signal_, k)) {
+        const std::size_t key = query.find('[') + 1;
+        if (query[key] == 'v')
+          problem.readings.push_back(
+              {k, query.substr(key, query.size() - key - 1), point_->value(query)});
+      }
+    }
+    problem.circuit = circuit_;
+    problem.large_signal = large_signal_;
+    return result;
+  }
+
+  /// A signal that a gain depends on becomes a hidden parameter.
+  void follow_signals(Circuit& linear, BiasProblem& problem) const {
+    const std::vector<bool> is_live = find_live(linear);
+    for (std::uint32_t k = 0; k < large_signal_.signals.size(); ++k) {
+      const ir::Value leaf = large_signal_.signals[k].value;
+      if (!is_live[leaf]) continue;
+      const auto index = static_cast<std::uint32_t>(linear.values.parameters.size());
+      linear.values.parameters.push_back({fmt::format("signal {}", k + 1), point_->signals[k]});
+      linear.parameter_locations.emplace_back();
+      linear.parameter_roles.push_back(ParameterRole::hidden);
+      linear.values.code[leaf] = {.op = ir::Op::parameter, .args = {index}};
+      problem.followed.push_back({.parameter = index, .origin = k, .nominal = point_->signals[k]});
+    }
+  }
+
+  const Circuit& circuit_;
+  LargeSignal& large_signal_;
   const ReadOptions& options_;
+  const bool is_fixed_;
+  const bool follows_;
   std::vector<double> parameters_;
-  /// With numbers in place of its signals.
-  Circuit biased_;
-  BiasCircuit bias_;
-  Vectors vectors_;
-  std::vector<double> voltages_;
-  bool any_named_ = false;
+  Ngspice ngspice_;
+  std::unique_ptr<OperatingPoint> point_;
 };
 
 }  // namespace
@@ -251,23 +264,23 @@ class Lineariser {
 
 namespace jomega {
 
-Circuit linearise(Netlist netlist, const ReadOptions& options) {
+Linearised linearise(Netlist netlist, const ReadOptions& options) {
   auto& [circuit, large_signal] = netlist;
   if (!large_signal.first_nonlinear) {
     for (const Signal& signal : large_signal.signals) bias::replace_signal(circuit, signal, 0);
-    return std::move(circuit);
+    circuit.values.input_count = 2;
+    return {std::move(circuit)};
   }
-  bias::Lineariser lineariser(circuit, large_signal, options);
-  const std::string deck = lineariser.operating_point_deck();
+  bias::Lineariser lineariser(netlist, options);
   try {
-    return lineariser.run(deck);
+    return lineariser.run();
   } catch (const Error& error) {
     fail("{}: {}", circuit.describe(*large_signal.first_nonlinear), error.what());
   }
 }
 
 Circuit parse_circuit(std::string_view bytes, const std::string& path, const ReadOptions& options) {
-  return linearise(read_netlist(bytes, path, options), options);
+  return linearise(read_netlist(bytes, path, options), options).circuit;
 }
 
 Circuit read_circuit(const std::string& path, const ReadOptions& options) {

@@ -71,6 +71,9 @@ class Stamp {
     return k + 1 == g_.size() ? Equivalent::datum : static_cast<int>(k);
   }
 
+  /// Neither ground, nor a terminal that has only its series resistor.
+  bool is_inside(std::size_t k) const { return k + 1 < g_.size() && !labels_[k].ends_with('x'); }
+
   /// The node behind the resistor takes over the terminal's letter.
   void take_series_resistor(std::size_t terminal) {
     const std::vector<double>& row = g_[terminal];
@@ -102,14 +105,17 @@ class Stamp {
       if (std::abs(diagonal) <= rounding / 10 * size) diagonal = 0;
       for (std::size_t j = 0; j < matrix.size(); ++j) {
         const double value = i == j ? diagonal : matrix[i][j];
-        if (value == 0 || i == reference_ || j == reference_) continue;
+        if ((value == 0 && !(is_inside(i) && is_inside(j))) || i == reference_ || j == reference_)
+          continue;
         const Type kind = letter == 'g' ? Type::transconductance
                           : i == j      ? Type::capacitor
                                         : Type::transcapacitance;
         result_.branches.push_back({kind,
                                     letter + labels_[i] + labels_[j],
                                     value,
-                                    {node(i), node(reference_), node(j), node(reference_)}});
+                                    {node(i), node(reference_), node(j), node(reference_)},
+                                    false,
+                                    value == 0});
       }
     }
   }
@@ -135,8 +141,7 @@ std::string isolation_deck(const LargeSignal& large_signal, std::span<const std:
     }
     cards += write_device(large_signal, index, own);
   }
-  return fmt::format("devices\n{0}{1}{2}.control\nac lin 1 {3} {3}\nmdump {4}\n.endc\n.end\n",
-                     sources, cards, write_models(large_signal), probe_hertz, result_file);
+  return fmt::format("devices\n{}{}{}.end\n", sources, cards, write_models(large_signal));
 }
 
 /// For the first terminal of each device, the equations of its inner nodes.
@@ -173,12 +178,12 @@ Equivalent read_stamp(const Device& device, const SparseRows& rows,
 
 }  // namespace
 
-std::vector<Equivalent> matrix_equivalents(const LargeSignal& large_signal,
+std::vector<Equivalent> matrix_equivalents(Ngspice& ngspice, const LargeSignal& large_signal,
                                            std::span<const std::size_t> devices,
                                            std::span<const double> voltages) {
   if (devices.empty()) return {};
-  const NgspiceRun run =
-      run_ngspice(isolation_deck(large_signal, devices, voltages), Output::by_deck);
+  const NgspiceRun run = ngspice.run(isolation_deck(large_signal, devices, voltages),
+                                     fmt::format("ac lin 1 {0} {0}\nmdump result\n", probe_hertz));
   const SparseRows rows = multiply_factors(run.result);
   std::size_t terminals = 0;
   for (const std::size_t index : devices) terminals += large_signal.devices[index].nodes.size();

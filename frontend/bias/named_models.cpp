@@ -3,9 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "frontend/bias/bias_deck.h"
+#include "frontend/bias/devices/sheet.h"
 #include "frontend/bias/equivalent.h"
 #include "support/fail.h"
 
@@ -14,14 +14,9 @@ namespace {
 
 using Type = Equivalent::Branch::Kind;
 
-double setting(const DeviceSettings& settings, const char* key, double otherwise) {
-  const auto found = settings.find(key);
-  return found == settings.end() ? otherwise : found->second;
-}
-
 bool has_any(const DeviceSettings& settings, std::initializer_list<const char*> keys) {
   return std::any_of(keys.begin(), keys.end(),
-                     [&](const char* key) { return setting(settings, key, 0) != 0; });
+                     [&](const char* key) { return number_of(settings, key, 0) != 0; });
 }
 
 class Stamper {
@@ -48,21 +43,24 @@ class Stamper {
   }
 
   double of_model(const char* key, double otherwise = 0) const {
-    return setting(model_.bins[0], key, otherwise);
+    return number_of(model_.bins[0], key, otherwise);
   }
 
   /// The conductance of one of the model's series resistances, which ngspice does not tell.
   double series_conductance(const char* key) const {
-    const double area = setting(device_.settings, "area", of_model("area", 1));
-    return of_model(key) == 0 ? 0 : area * setting(device_.settings, "m", 1) / of_model(key);
+    const double area = number_of(device_.settings, "area", of_model("area", 1));
+    return of_model(key) == 0 ? 0 : area * number_of(device_.settings, "m", 1) / of_model(key);
   }
 
-  void add(Type kind, const char* name, double value, std::array<int, 4> nodes, double delay = 0) {
-    if (value != 0) result_.branches.push_back({kind, name, value, nodes, delay});
+  void add(Type kind, const char* name, double value, std::array<int, 4> nodes,
+           bool is_delayed = false) {
+    result_.branches.push_back({kind, name, value, nodes, is_delayed, value == 0});
   }
 
   void resistor(const char* name, double conductance, int a, int b) {
-    if (std::isnormal(conductance)) add(Type::resistor, name, 1 / conductance, {a, b});
+    const bool is_open = !(std::abs(conductance) > 1 / open_ohms);
+    add(Type::resistor, name, is_open ? open_ohms : 1 / conductance, {a, b});
+    result_.branches.back().is_absent = !std::isnormal(conductance);
   }
 
   void capacitor(const char* name, const char* key, int a, int b) {
@@ -88,12 +86,14 @@ class Stamper {
     const int c = behind(0, "c", "rc", series_conductance("rc"));
     const int b = behind(1, "b", "rx", of_model("rb") == 0 ? 0 : ask("gx"));
     const int e = behind(2, "e", "re", series_conductance("re"));
-    const double delay = of_model("ptf") * std::numbers::pi / 180 * of_model("tf");
-    add(Type::transconductance, "gm", ask("gm"), {c, e, b, e}, delay);
-    if (delay != 0) {
+    const bool is_delayed = model_.bins[0].contains("ptf") && model_.bins[0].contains("tf");
+    add(Type::transconductance, "gm", ask("gm"), {c, e, b, e}, is_delayed);
+    if (is_delayed) {
       // ngspice delays gm + go, and then takes go off again.
-      add(Type::transconductance, "gmo", ask("go"), {c, e, b, e}, delay);
-      add(Type::transconductance, "gmn", -ask("go"), {c, e, b, e});
+      for (const auto& [name, sign] : {std::pair("gmo", 1), std::pair("gmn", -1)}) {
+        add(Type::transconductance, name, sign * ask("go"), {c, e, b, e}, sign > 0);
+        result_.branches.back().is_absent |= of_model("ptf") * of_model("tf") == 0;
+      }
     }
     resistor("rpi", ask("gpi"), b, e);
     resistor("rmu", ask("gmu"), b, c);
@@ -122,10 +122,13 @@ class Stamper {
     constexpr int g = 1, b = 3;
     const int d = behind(0, "d", "rd", ask("drainconductance"));
     const int s = behind(2, "s", "rs", ask("sourceconductance"));
-    const auto [high, low] = ask("vds") >= 0 ? std::pair(d, s) : std::pair(s, d);
-    add(Type::transconductance, "gm", ask("gm"), {high, low, g, low});
-    add(Type::transconductance, "gmb", ask("gmb"), {high, low, b, low});
-    add(Type::transconductance, "gds", ask("gds"), {d, s, d, s});
+    const auto [high, low] = device_.is_reversed ? std::pair(s, d) : std::pair(d, s);
+    // ngspice's values are against the end that acts as the source now.
+    const bool has_turned = (ask("vds") < 0) != device_.is_reversed;
+    const double gm = ask("gm"), gmb = ask("gmb");
+    add(Type::transconductance, "gm", has_turned ? -gm : gm, {high, low, g, low});
+    add(Type::transconductance, "gmb", has_turned ? -gmb : gmb, {high, low, b, low});
+    add(Type::transconductance, "gds", ask("gds") + (has_turned ? gm + gmb : 0), {d, s, d, s});
     resistor("rbd", ask("gbd"), b, d);
     resistor("rbs", ask("gbs"), b, s);
     capacitor("cgs", "cgs", g, s);
@@ -144,7 +147,7 @@ class Stamper {
 
 std::vector<const char*> keys_of(const Device& device, const DeviceModel& model) {
   const DeviceSettings& settings = model.bins[0];
-  const double level = setting(settings, "level", 1);
+  const double level = number_of(settings, "level", 1);
   const std::size_t terminals = device.nodes.size();
   if (model.bins.size() > 1) return {};
   if (device.letter == 'm' && terminals == 4 && level <= 3 &&
@@ -160,6 +163,9 @@ std::vector<const char*> keys_of(const Device& device, const DeviceModel& model)
             "cbd",
             "cbs",
             "vds",
+            "vgs",
+            "vbs",
+            "vbd",
             "drainconductance",
             "sourceconductance"};
   }
@@ -168,10 +174,11 @@ std::vector<const char*> keys_of(const Device& device, const DeviceModel& model)
                                        "tre", "tre1", "tre2", "xrci"})) {
     return {};
   }
-  if (device.letter == 'd' && terminals == 2) return {"gd", "cd"};
-  if (device.letter == 'j' && terminals == 3) return {"gm", "gds", "ggs", "ggd", "qgs", "qgd"};
+  if (device.letter == 'd' && terminals == 2) return {"gd", "cd", "vd"};
+  if (device.letter == 'j' && terminals == 3)
+    return {"gm", "gds", "ggs", "ggd", "qgs", "qgd", "vgs", "vgd"};
   if (device.letter == 'q' && terminals == 4) {
-    return {"gm", "gpi", "gmu", "go", "gx", "cpi", "cmu", "cbx", "csub", "cexbc"};
+    return {"gm", "gpi", "gmu", "go", "gx", "cpi", "cmu", "cbx", "csub", "cexbc", "vbe", "vbc"};
   }
   return {};
 }

@@ -1,34 +1,45 @@
 #pragma once
 
-// ngspice, as a child process that sees only a deck of our own writing.
+// ngspice, as a child process that sees only decks and commands of our own writing.
 
-#include <complex>
-#include <string>
-#include <unordered_map>
-#include <vector>
+#include <memory>
+
+#include "frontend/bias/rawfile.h"
+#include "jomega/error.h"
 
 namespace jomega::bias {
+
+class Child;
 
 struct NgspiceRun {
   /// What it printed.
   std::string log;
-  /// The file `result_file`, or nothing if it wrote none.
+  /// The file "result", or nothing if it wrote none.
   std::string result;
 };
 
-constexpr const char* result_file = "result";
+/// Commands that run the deck's analysis, and leave a rawfile as the result.
+constexpr std::string_view to_rawfile = "run\nwrite result\n";
 
-enum class Output : std::uint8_t { rawfile, by_deck };
+class NgspiceMissing : public Error {
+ public:
+  using Error::Error;
+};
 
-/// Runs a deck in a folder of its own, without any init file of the user's. The program is
-/// $JOMEGA_NGSPICE or `ngspice`. It is an Error if it is missing, or outlasts
-/// $JOMEGA_NGSPICE_SECONDS.
-NgspiceRun run_ngspice(const std::string& deck, Output output);
+/// The program is $JOMEGA_NGSPICE or `ngspice`. It starts with the first deck, without any init
+/// file of the user's, and is kept running for the next. It serves one thread at a time.
+class Ngspice {
+ public:
+  Ngspice();
+  ~Ngspice();
 
-/// The vectors of a binary rawfile, by name without v() or i(): "n3", "v7", "@q1[gm]".
-using Vectors = std::unordered_map<std::string, std::vector<std::complex<double>>>;
+  /// Loads a deck, and runs commands on it. It is an Error if that outlasts
+  /// $JOMEGA_NGSPICE_SECONDS.
+  NgspiceRun run(const std::string& deck, std::string_view commands);
 
-/// Empty unless the file is whole and has points.
-Vectors parse_rawfile(std::string_view bytes);
+ private:
+  std::unique_ptr<Child> child_;
+  std::size_t runs_ = 0;
+};
 
 }  // namespace jomega::bias

@@ -95,6 +95,16 @@ struct PartitionSettings {
   bool delete_op_amps = true;
 };
 
+enum class ParameterRole : std::uint8_t {
+  plain,
+  /// A DC value, a size, the temperature, a model's setting, or a small-signal value that is 0 at
+  /// the deck's bias. These follow the plain ones, and a pattern means them only if it matches no
+  /// other.
+  added,
+  /// The bias supplies it, and users do not see it. These come last.
+  hidden,
+};
+
 /// A flat, linear circuit that remembers its hierarchy.
 struct Circuit {
   std::string title;
@@ -113,6 +123,8 @@ struct Circuit {
   ir::Program values;
   /// Where each parameter is defined or, if it is free, first used.
   std::vector<Location> parameter_locations;
+  /// Empty if all are plain.
+  std::vector<ParameterRole> parameter_roles;
 
   /// What the deck itself asks for: outputs as `--out` spells them, a sweep, a partitioning.
   std::vector<std::string> printed;

@@ -21,6 +21,8 @@ class Assembly {
   LargeSignal large_signal;
   /// The temperature at which values were measured.
   Value nominal_temperature;
+  /// The card that gives the temperature, if one does.
+  Location temperature_location;
   /// What lengths and widths are multiplied by.
   Value length_scale;
   /// The place in large_signal of each model, by its card and the instance that holds it.

@@ -76,17 +76,24 @@ void add_behaviour(Part& part, Kind kind, Node a, Node b, Value formula, Value f
   Values& values = part.values;
   if (kind == Kind::controlled_current) formula = values.mul(formula, part.scope.copies);
   std::vector<Control> controls;
+  std::vector<Value> inputs;
   for (const Signal& signal : part.signals) {
     Control control = signal.sensed;
     control.gain = derivative(values, formula, signal.value);
     if (values.depends(control.gain, Values::on_signal)) part.assembly.needs_bias(part.card.where);
-    if (!values.is(control.gain, 0)) controls.push_back(control);
+    if (values.is(control.gain, 0)) continue;
+    controls.push_back(control);
+    inputs.push_back(signal.value);
   }
   const bool voltage = kind == Kind::controlled_voltage;
   if (voltage && values.is(filter, 1) && add_as_op_amp(part, a, b, controls)) return;
   for (std::size_t k = 0; k < controls.size(); ++k) {
     std::string name = controls.size() == 1 ? part.name : part.member(fmt::format("gain{}", k + 1));
-    controls[k].gain = values.mul(part.parameter(std::move(name), controls[k].gain), filter);
+    const Value written = controls[k].gain, gain = part.parameter(std::move(name), written);
+    controls[k].gain = values.mul(gain, filter);
+    // A fixed gain that is set to another acts on the bias too.
+    if (values.adds_settings() && !values.depends(written, Values::on_signal))
+      formula = values.add(formula, values.mul(values.sub(gain, written), inputs[k]));
   }
   const ElementId id = controls.empty()
                            ? part.add(voltage ? Kind::voltage_source : Kind::current_source,

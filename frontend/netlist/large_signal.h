@@ -2,6 +2,7 @@
 
 // What a deck says beyond its linear elements: enough to find an operating point.
 
+#include <algorithm>
 #include <map>
 #include <optional>
 
@@ -9,8 +10,23 @@
 
 namespace jomega {
 
-/// Numbers under keys of lower-case letters, digits and underscores; a flag has NaN.
-using DeviceSettings = std::map<std::string, double>;
+struct Setting {
+  /// What the formula comes to at the values in hand; NaN for a flag.
+  double number = 0;
+  /// Of Circuit::values.
+  ir::Value formula = ir::no_value;
+};
+
+/// Under keys of lower-case letters, digits and underscores.
+using DeviceSettings = std::map<std::string, Setting>;
+
+inline double number_of(const DeviceSettings& settings, const std::string& key, double otherwise) {
+  const auto found = settings.find(key);
+  return found == settings.end() ? otherwise : found->second.number;
+}
+
+/// The usual one among the spellings of a model's setting: "vaf" for "va".
+std::string_view usual_key(char letter, std::string_view key);
 
 struct DeviceModel {
   std::string name;
@@ -32,11 +48,14 @@ struct Device {
   DeviceSettings settings;
   std::uint32_t instance = 0;
   Location where;
+  /// Of a MOSFET: at the deck's bias its drain acts as its source. Its small-signal sources keep
+  /// that direction when the bias moves.
+  bool is_reversed = false;
 };
 
 /// A voltage or a current that a formula reads.
 struct Signal {
-  /// A leaf of Circuit::values, which the operating point is to replace.
+  /// An input of Circuit::values, which the operating point is to replace. Signal k is input k + 2.
   ir::Value value = ir::no_value;
   /// It has no gain.
   Control sensed;
@@ -54,6 +73,17 @@ struct LargeSignal {
   std::vector<std::pair<Node, double>> guesses;
   /// The first part whose small-signal values depend on the operating point; none in a linear deck.
   std::optional<Location> first_nonlinear;
+
+  /// Calls `visit` on each Setting.
+  template <class Visit>
+  void for_each_setting(Visit visit) {
+    const auto each = [&](DeviceSettings& settings) {
+      for (auto& entry : settings) visit(entry.second);
+    };
+    each(options);
+    for (Device& device : devices) each(device.settings);
+    for (DeviceModel& model : models) std::ranges::for_each(model.bins, each);
+  }
 };
 
 }  // namespace jomega

@@ -34,6 +34,15 @@ std::vector<CardError> declare_parameters(Assembly& assembly, Scope& top) {
   return errors;
 }
 
+void declare_temperature(Assembly& assembly) {
+  Values& values = assembly.values;
+  if (!values.adds_settings()) return;
+  const Value celsius =
+      values.of_setting("temp", assembly.formulas.temperature(), assembly.temperature_location);
+  assembly.formulas.set_temperature(celsius);
+  assembly.large_signal.options["temp"] = {values.nominal(celsius), celsius};
+}
+
 /// Reads one subcircuit as if it were the deck, with the deck's parameters and models in view.
 void assemble_subcircuit(Assembly& assembly, const std::string& name) {
   const Definition& deck = assembly.deck.definitions.front();
@@ -75,6 +84,7 @@ void assemble(Assembly& assembly) {
   Scope top{.definition = &assembly.deck.definitions.front(),
             .copies = assembly.values.constant(1.0)};
   read_options(assembly, top);
+  declare_temperature(assembly);
   const std::vector<CardError> unneeded = declare_parameters(assembly, top);
   flatten(assembly, top);
   assembly.resolve();
@@ -118,6 +128,7 @@ Netlist read_netlist(std::string_view bytes, const std::string& path, const Read
       assemble_subcircuit(assembly, options.subcircuit);
     }
     reading.large_signal = std::move(assembly.large_signal);
+    circuit.values.input_count += reading.large_signal.signals.size();
   });
   diagnostics.finish();
   return reading;

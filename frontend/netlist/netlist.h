@@ -8,6 +8,17 @@
 
 namespace jomega {
 
+enum class BiasUse : std::uint8_t {
+  /// At the deck's own values.
+  fixed,
+  /// At the caller's. DC values, devices' sizes, models' settings and the temperature are
+  /// parameters,
+  /// with the role `added`.
+  settled,
+  /// The same, and ready to move again.
+  followed,
+};
+
 struct ReadOptions {
   std::function<void(std::string_view message)> warn;
   /// What the caller will set. The reader applies only what cannot change later: a source's AC
@@ -19,6 +30,7 @@ struct ReadOptions {
   Frequencies band;
   /// If it is given, the deck can include no file outside this folder.
   std::string folder;
+  BiasUse bias = BiasUse::fixed;
 };
 
 /// A deck before any operating point: its circuit lacks the devices, and reads their signals.

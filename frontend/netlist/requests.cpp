@@ -49,8 +49,11 @@ bool read_partition_option(Part& part, std::string_view key) {
 void set_option(Part& part, std::string_view key, const Expression& formula) {
   Assembly& assembly = part.assembly;
   const Value value = part.evaluate(formula);
-  assembly.large_signal.options[lower(key)] = part.number(value, key);
-  if (key == "temp") assembly.formulas.set_temperature(value);
+  assembly.large_signal.options[lower(key)] = {part.number(value, key), value};
+  if (key == "temp") {
+    assembly.formulas.set_temperature(value);
+    assembly.temperature_location = part.card.where;
+  }
   if (key == "tnom") assembly.nominal_temperature = value;
   if (key == "scale") assembly.length_scale = value;
 }

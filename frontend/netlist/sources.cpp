@@ -47,14 +47,22 @@ class Source {
     if (cursor_.rest().starts_with("\"\"")) cursor_.skip();  // LTspice's empty value
     if (at_value()) dc_ = value();
     while (!cursor_.done()) read_clause();
-    if (const auto set = values_.setting(part_.name)) magnitude_ = values_.constant(*set);
+    if (const auto set = values_.setting(part_.name)) {
+      if (magnitude_ == no_value)
+        part_.warn(
+            fmt::format("the value that is set is an AC magnitude, which this source did not have; "
+                        "its DC value is {}.dc",
+                        part_.name));
+      magnitude_ = values_.constant(*set);
+    }
     Value phasor = values_.constant(0.0);
     if (magnitude_ != no_value) {
       phasor = phase_ == no_value ? magnitude_ : values_.mul(magnitude_, rotation(values_, phase_));
     }
-    const Value dc = dc_ != no_value         ? dc_
-                     : at_start_ != no_value ? at_start_
-                                             : values_.constant(0.0);
+    const Value given = dc_ != no_value         ? dc_
+                        : at_start_ != no_value ? at_start_
+                                                : values_.constant(0.0);
+    const Value dc = values_.of_setting(part_.member("dc"), given, part_.card.where);
     copies_ = part_.copies(own_);
     const bool current = part_.letter == 'i';
     const ElementId id =

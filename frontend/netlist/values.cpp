@@ -10,7 +10,9 @@
 namespace jomega::netlist {
 
 Values::Values(Circuit& circuit, const ReadOptions& options)
-    : ir::Builder(circuit.values, ir::Folding::rounded), circuit_(circuit) {
+    : ir::Builder(circuit.values, ir::Folding::rounded),
+      circuit_(circuit),
+      adds_settings_(options.bias != BiasUse::fixed) {
   for (const auto& [name, value] : options.set) settings_[name] = value;
 }
 
@@ -49,6 +51,15 @@ Value Values::of_element(std::string name, Value formula, Location where) {
   return declare(std::move(name), formula, where, Role::element);
 }
 
+Value Values::of_setting(std::string name, Value formula, Location where) {
+  const bool has_no_number = program().is_constant(formula) && std::isnan(nominal(formula));
+  if (!adds_settings_ || (has_no_number && !setting(name))) return formula;
+  if (has_no_number) formula = constant(0.0);
+  circuit_.parameter_roles.resize(roles_.size());
+  circuit_.parameter_roles.push_back(ParameterRole::added);
+  return declare(std::move(name), formula, where, Role::setting);
+}
+
 Value Values::free_symbol(std::string_view name, Location where) {
   if (const auto known = free_symbols_.find(name); known != free_symbols_.end()) {
     return known->second;
@@ -61,6 +72,17 @@ Value Values::free_symbol(std::string_view name, Location where) {
 std::optional<double> Values::setting(std::string_view name) const {
   const auto found = settings_.find(name);
   return found == settings_.end() ? std::nullopt : std::optional(found->second);
+}
+
+std::vector<std::string> Values::keys_set_for(std::string_view owner) const {
+  std::vector<std::string> keys;
+  for (const auto& [name, value] : settings_) {
+    const std::size_t dot = name.rfind('.');
+    if (dot != name.npos && same_name(name.substr(0, dot), owner))
+      keys.push_back(lower(name.substr(dot + 1)));
+  }
+  std::ranges::sort(keys);
+  return keys;
 }
 
 double Values::evaluate(Value value, std::vector<double>& known, bool all_settings) {
@@ -98,15 +120,17 @@ void Values::spend_name(std::string_view name) {
 }
 
 std::vector<std::string> Values::settle_names() {
+  if (!circuit_.parameter_roles.empty()) circuit_.parameter_roles.resize(roles_.size());
   std::vector<std::string> yielded;
   std::vector<ir::Parameter>& parameters = program().parameters;
   NameTable table(parameters.size());
   const auto name_at = [&](std::uint32_t k) -> auto& { return parameters[k].name; };
   const auto take = [&](std::uint32_t k) { return table.insert(name_at(k), k, name_at) == k; };
   std::vector<std::uint32_t> clashing;
-  for (const bool elements : {false, true}) {
+  for (const Role turn : {Role::named, Role::element, Role::setting}) {
     for (std::uint32_t k = 0; k < parameters.size(); ++k) {
-      if ((roles_[k] == Role::element) == elements && !take(k)) clashing.push_back(k);
+      const Role role = roles_[k] == Role::free ? Role::named : roles_[k];
+      if (role == turn && !take(k)) clashing.push_back(k);
     }
   }
   for (const std::uint32_t k : clashing) {
@@ -115,6 +139,7 @@ std::vector<std::string> Values::settle_names() {
     for (int copy = 2; !take(k); ++copy) {
       name_at(k) = fmt::format("{}.value{}", yielded.back(), copy);
     }
+    if (roles_[k] == Role::setting) yielded.pop_back();
   }
   return yielded;
 }

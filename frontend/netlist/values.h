@@ -25,6 +25,9 @@ class Values : public ir::Builder {
   Value named(std::string name, Value formula, Location where);
   /// The same for an element's value, which yields its name to any other parameter.
   Value of_element(std::string name, Value formula, Location where);
+  /// The same for what bears on the bias, unless that is fixed: then the formula itself.
+  Value of_setting(std::string name, Value formula, Location where);
+  bool adds_settings() const { return adds_settings_; }
   /// One parameter for each name.
   Value free_symbol(std::string_view name, Location where);
   /// Stands for a voltage or a current in a formula, until the operating point replaces it.
@@ -36,6 +39,8 @@ class Values : public ir::Builder {
   double decided(Value value) { return evaluate(value, decided_, true); }
   /// The caller's number for a name.
   std::optional<double> setting(std::string_view name) const;
+  /// What follows "OWNER." in each name that the caller sets, in lower case.
+  std::vector<std::string> keys_set_for(std::string_view owner) const;
 
   /// Charges work against the limits.
   void spend(std::size_t operations);
@@ -46,11 +51,12 @@ class Values : public ir::Builder {
   std::vector<std::string> settle_names();
 
  private:
-  enum class Role : std::uint8_t { named, element, free };
+  enum class Role : std::uint8_t { named, element, free, setting };
   Value declare(std::string name, Value formula, Location where, Role role);
   double evaluate(Value value, std::vector<double>& known, bool all_settings);
 
   Circuit& circuit_;
+  bool adds_settings_;
   NameMap<double> settings_;
   NameMap<Value, std::string> free_symbols_;
   std::vector<Role> roles_;

@@ -44,9 +44,11 @@ typedef struct jomega_options {
   double simplify;
   void (*warn)(const char* message, void* context);
   void* context;
+  const char* bias; /* "follow" or "fixed" */
 } jomega_options;
 
-#define JOMEGA_DEFAULT_OPTIONS {sizeof(jomega_options), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
+#define JOMEGA_DEFAULT_OPTIONS \
+  {sizeof(jomega_options), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
 
 /* A compiled circuit. It is immutable, and safe to share between threads. */
 typedef struct jomega_model jomega_model;

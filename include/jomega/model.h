@@ -20,7 +20,7 @@ struct Parameter {
   std::string name;
   /// The default; NaN for a free symbol, which must be set before the model is evaluated.
   double value = 0;
-  /// The deck computes it from other parameters. It follows them until it is set itself.
+  /// The deck, or the bias, gives it from other parameters. It follows them until it is set itself.
   bool derived = false;
 };
 
@@ -50,7 +50,8 @@ class Model {
 struct Report {
   /// Points that the kernel doubted, and that were solved again in extended precision.
   std::size_t repaired = 0;
-  /// Points at which the circuit is singular, or no result can be trusted. Their results are NaN.
+  /// Points at which the circuit is singular or has no operating point, or no result can be
+  /// trusted. Their results are NaN.
   std::size_t failed = 0;
   /// The complex frequency s of the first such point.
   std::complex<double> first_failure;

@@ -19,6 +19,10 @@ enum class Form { stable, compact };
 /// `automatic` starts on the VM, and moves to the JIT when the work asked for pays for it.
 enum class Backend { automatic, jit, vm };
 
+/// `follow` finds the operating point of nonlinear parts again whenever a value changes; `fixed`
+/// holds that of the deck's own values.
+enum class Bias { follow, fixed };
+
 /// What to compute from a deck, and how. The fields are the command line's options.
 struct Options {
   /// `v(n)`, `v(a,b)`, `i(ELEMENT)`, or a ratio of two. Default: what the deck prints.
@@ -44,6 +48,7 @@ struct Options {
   std::function<void(const std::string& path)> file_read;
   /// Called now and then during long work, on the calling thread. It may throw to stop the work.
   std::function<void(std::string_view stage, double fraction)> progress;
+  Bias bias = Bias::follow;
 };
 
 }  // namespace jomega

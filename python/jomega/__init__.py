@@ -14,6 +14,7 @@ from jomega.formulas import Exact, Roots, exact, poles
 from jomega.listings import Emitted, Expressions, Simplification, emit, linearize, simplify, soe
 from jomega.model import Model, Network, compile, ports
 from jomega.monte_carlo import Study, Yield, mc
+from jomega.operating_point import OperatingPoint, op
 from jomega.options import Options
 from jomega.sensitivity import Sensitivities, sens
 
@@ -28,6 +29,7 @@ __all__ = [
     "JomegaWarning",
     "Model",
     "Network",
+    "OperatingPoint",
     "Options",
     "Roots",
     "Sensitivities",
@@ -42,6 +44,7 @@ __all__ = [
     "fit",
     "linearize",
     "mc",
+    "op",
     "poles",
     "ports",
     "read_target",

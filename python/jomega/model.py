@@ -45,7 +45,7 @@ class Model:
         self._defaults = {name: float(value) for name, value, _ in facts["parameters"]}
         self.title: str = facts["title"]
         self.outputs: tuple[str, ...] = tuple(facts["outputs"])
-        #: The parameters that the deck computes from others. They follow those until they are set.
+        #: The parameters that the deck or the bias gives from others, until they are set.
         self.derived = frozenset(str(name) for name, _, follows in facts["parameters"] if follows)
         self._output_axis = (len(self.outputs),) if len(self.outputs) > 1 else ()
 
@@ -162,7 +162,7 @@ class Model:
         unit = "rad/s" if points.dtype == _COMPLEX else "Hz"
         error = FailedPointsError(
             f"{failed} of the points failed, the first at {points.flat[first]:.12g} {unit}: "
-            "the circuit is singular, or no result can be trusted"
+            "the circuit is singular or has no operating point, or no result can be trusted"
         )
         error.results = answer
         raise error

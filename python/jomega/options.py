@@ -29,6 +29,7 @@ class Options(TypedDict, total=False):
     ac: str
     freq: ArrayLike
     set: Mapping[str, Number]
+    bias: Literal["follow", "fixed"]
     symbols: Names
     partition: Literal["auto", "subckt", "loop-index", "nested", "none"]
     form: Literal["stable", "compact"]
@@ -44,6 +45,7 @@ _DEFAULTS: dict[str, Any] = {
     "ac": "",
     "freq": (),
     "set": {},
+    "bias": "follow",
     "symbols": "all",
     "partition": "auto",
     "form": "stable",

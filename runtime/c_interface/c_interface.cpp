@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstddef>
 #include <cstdio>
 #include <numbers>
 
@@ -95,7 +96,9 @@ Enum choose(const char* word, const char* option, std::initializer_list<std::str
 }
 
 Options convert(const jomega_options& from) {
-  if (from.size != sizeof(jomega_options)) {
+  // A program that was built before `bias` was added has the shorter structure.
+  const bool has_bias = from.size == sizeof(jomega_options);
+  if (!has_bias && from.size != offsetof(jomega_options, bias)) {
     throw UsageError("the options' size is not this version's; start from JOMEGA_DEFAULT_OPTIONS");
   }
   Options options{
@@ -107,7 +110,8 @@ Options convert(const jomega_options& from) {
       .form = choose<Form>(from.form, "form", {"stable", "compact"}),
       .backend = choose<Backend>(from.backend, "backend", {"auto", "jit", "vm"}),
       .threads = from.threads,
-      .simplify = from.simplify};
+      .simplify = from.simplify,
+      .bias = choose<Bias>(has_bias ? from.bias : nullptr, "bias", {"follow", "fixed"})};
   for (const char* output : items(from.out, from.out_count, "out")) {
     options.out.emplace_back(given(output, "an output"));
   }

@@ -107,14 +107,6 @@ bool all_between(std::span<const double> values, double least, double most) {
   return count_between(values.data(), values.size(), least, most) == values.size();
 }
 
-double* Worker::Buffer::reserve(std::size_t size) {
-  if (size > size_) {
-    data_.reset(new (std::align_val_t{64}) double[size]);
-    size_ = size;
-  }
-  return data_.get();
-}
-
 void Worker::prepare(const Executable& executable, std::span<const double> parameters) {
   const Kernel& kernel = *executable.prepare;
   kernel.run(parameters.data(), nullptr, prepared_.reserve(kernel.output_rows), 1,

@@ -2,6 +2,7 @@
 
 #include <complex>
 
+#include "runtime/kernels/buffer.h"
 #include "runtime/kernels/plan.h"
 #include "support/complex.h"
 
@@ -63,20 +64,6 @@ class Worker {
   std::vector<double> gradient;
 
  private:
-  /// Doubles aligned for any vector.
-  class Buffer {
-   public:
-    double* reserve(std::size_t size);
-    double* data() const { return data_.get(); }
-
-   private:
-    struct Free {
-      void operator()(double* data) const { operator delete[](data, std::align_val_t{64}); }
-    };
-    std::unique_ptr<double[], Free> data_;
-    std::size_t size_ = 0;
-  };
-
   void prepare(const Executable& executable, std::span<const double> parameters);
   void evaluate(const backends::Kernel& kernel, const Job& job, std::size_t begin, std::size_t end);
   void scatter(const backends::Kernel& kernel, const Job& job, const double* block,

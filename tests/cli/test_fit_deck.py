@@ -26,9 +26,9 @@ def tune(jomega, start, answer, vary, *options, encoding="utf-8", newline="\n"):
     assert Path("tuned.cir").read_bytes() == Path("answer.cir").read_bytes()
 
 
-def refusal(jomega, deck, vary, output="tuned.cir"):
+def refusal(jomega, deck, vary, output="tuned.cir", *more):
     jomega("sweep", deck, "-o", "t.csv")
-    done = jomega("fit", deck, "--target=t.csv", "--vary", vary, "-o", output, status=1)
+    done = jomega("fit", deck, "--target=t.csv", "--vary", vary, "-o", output, *more, status=1)
     assert not done.stdout and not Path("tuned.cir").exists()
     return done.stderr
 
@@ -125,9 +125,9 @@ def test_a_value_that_would_flip_a_condition_is_not_written(jomega):
     assert "r=1500" in said and not Path("b.cir").exists()
 
 
-def test_a_value_that_moves_the_bias_is_refused(jomega):
+def test_a_value_that_moves_the_bias_is_refused_if_that_is_fixed(jomega):
     shutil.copy(jomega.program.parents[1] / "examples" / "amplifier.cir", ".")
-    assert "would move the bias" in refusal(jomega, "amplifier.cir", "RC")
+    assert "would move the bias" in refusal(jomega, "amplifier.cir", "RC", "tuned.cir", "--bias=fixed")
     jomega("sweep", "amplifier.cir", "--set=CE=22u", "-o", "t.csv")
     jomega("fit", "amplifier.cir", "--target=t.csv", "--vary=CE", "-o", "tuned.cir")
     due = jomega.values("sweep", "amplifier.cir", "--set=CE=22u")[1]

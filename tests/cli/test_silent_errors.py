@@ -35,7 +35,7 @@ def test_resonances_and_nulls(jomega, command, backend):
 
 
 def common_mode_gain(hertz):
-    """Of folded-values-cancel.cir, whose resistors match. It is the output's share of what they pass."""
+    """Of folded-values-cancel.cir, whose resistors match exactly."""
     gain, feedback, share = 10**7, Fraction(4990, 54890), Fraction(10, 11)
     g, load = Fraction(1, 54890), 100 + 1 / (2j * np.pi * hertz * 1e-8)
     # v(m) = share + feedback v(o), and v(p) = share.

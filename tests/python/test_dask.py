@@ -42,3 +42,12 @@ def test_a_cluster_finds_what_one_process_does_though_a_worker_is_killed(band_pa
     assert (there.samples, there.passed, there.csv) == (here.samples, here.passed, here.csv)
     client.wait_for_workers(2)
     assert set(client.run(os.getpid).values()) != workers
+
+
+def test_a_cluster_moves_the_bias(examples, client):
+    study = jomega.Study(
+        examples / "amplifier.cir", tol="RB1,RB2,RE2=10%", spec="db(v(out))@1k>33.2", samples=4000
+    )
+    here, there = study.run(), study.run(client)
+    assert 0.67 < here.yield_ < 0.71
+    assert (there.passed, there.csv) == (here.passed, here.csv)

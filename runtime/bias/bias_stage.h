@@ -1,0 +1,44 @@
+#pragma once
+
+// A model's way from changed values to its small-signal ones: the Newton kernels where every device
+// has equations here that agree with ngspice's, and else, or where those do not converge, ngspice.
+
+#include <mutex>
+
+#include "runtime/bias/newton.h"
+
+namespace jomega::bias {
+
+/// It is safe to share between threads. Its kernels and processes are made when first needed.
+class BiasStage {
+ public:
+  explicit BiasStage(std::shared_ptr<const BiasProblem> source);
+
+  const std::shared_ptr<const BiasProblem> problem;
+  /// The parameters that move the bias, and each parameter's place among them or no_parameter.
+  const std::vector<std::size_t> moving;
+  std::vector<std::uint32_t> place_in_moving;
+
+  bool is_moved_by(std::span<const std::size_t> parameters) const;
+
+  struct Compiled {
+    NewtonPrograms programs;
+    NewtonKernels one;
+    NewtonKernels many;
+    std::unique_ptr<backends::Kernel> pull_back_prepare;
+    std::unique_ptr<backends::Kernel> pull_back;
+  };
+  /// Null if the bias follows through ngspice alone.
+  const Compiled* compiled() const;
+
+  /// On a process that no other thread is using. False if there is no operating point.
+  bool ask_ngspice(std::span<const double> parameters, std::span<double> followed) const;
+
+ private:
+  mutable std::once_flag is_made_;
+  mutable std::unique_ptr<Compiled> compiled_;
+  mutable std::mutex idle_mutex_;
+  mutable std::vector<std::unique_ptr<Ngspice>> idle_;
+};
+
+}  // namespace jomega::bias
