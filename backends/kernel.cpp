@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "ir/interpret.h"
-
 namespace jomega::backends {
 
 std::vector<std::uint32_t> output_rows(const ir::Program& program) {
@@ -42,10 +40,6 @@ std::size_t vector_width() {
     while (width > 2 && width * 64 > std::strtoul(bits, nullptr, 10)) width /= 2;
   }
   return width;
-}
-
-void apply_to_lanes(ir::Op op, double* a, const double* b, std::size_t count) {
-  for (std::size_t k = 0; k < count; ++k) a[k] = ir::apply_real(op, a[k], b[k], 0.0);
 }
 
 }  // namespace jomega::backends

@@ -40,7 +40,4 @@ double latency_per_instruction(const ir::Program& program, std::size_t stretch);
 /// Doubles in the widest vector that the host has, or that JOMEGA_VECTOR_BITS allows.
 std::size_t vector_width();
 
-/// a[k] = op(a[k], b[k]) for k below `count`: for functions that have no vector instruction.
-void apply_to_lanes(ir::Op op, double* a, const double* b, std::size_t count);
-
 }  // namespace jomega::backends

@@ -27,7 +27,7 @@ Model::State::State(Problem source, const Options& options)
     analysis.search_budget = steps_of_search;
   plan = problem.sequence ? std::make_shared<Plan>(problem.sequence->program, false)
                           : make_plan(analysis);
-  if (problem.bias) bias = std::make_shared<bias::BiasStage>(problem.bias);
+  if (problem.bias) bias = std::make_shared<bias::BiasStage>(problem.bias, backend);
   analysis.progress = {};
   for (const ir::Output& output : plan->program().outputs) outputs.push_back(output.name);
 }

@@ -29,6 +29,8 @@ constexpr std::size_t most_bytes = std::size_t{2} << 30;
 constexpr std::size_t batch_numbers = 1 << 15;
 /// Over this many points, the JIT pays for its compiling.
 constexpr double worth_jit = 2e6;
+/// About what a Newton solve takes.
+constexpr std::size_t points_of_a_bias = 50;
 
 std::vector<Spec> read_options(const MonteCarloOptions& how) {
   if (how.samples < 1 || how.samples > most_samples) {
@@ -82,8 +84,9 @@ Model adapt_model(const Model& source, std::span<const Spec> specs, std::uint64_
   const std::string deck = state.problem.circuit.describe({});
   require_values(state.problem, state.problem.values().defaults());
   const std::vector<std::string> missing = missing_outputs(source.outputs(), specs);
-  const double points = static_cast<double>(samples) *
-                        static_cast<double>(std::max<std::size_t>(1, source.frequencies().size()));
+  const std::size_t each =
+      std::max<std::size_t>(1, source.frequencies().size()) + (state.bias ? points_of_a_bias : 0);
+  const double points = static_cast<double>(samples) * static_cast<double>(each);
   const bool to_jit =
       state.backend == Backend::automatic && points > worth_jit && state.plan->suits_jit({});
   if (missing.empty() && !to_jit && !source.frequencies().empty()) return source;

@@ -11,6 +11,7 @@
 
 #include <mutex>
 
+#include "backends/functions.h"
 #include "backends/jit/pieces.h"
 
 namespace jomega::backends {
@@ -123,11 +124,11 @@ class PieceWriter {
     llvm::Value* const second = builder_.CreateConstInBoundsGEP1_64(vector_, scratch_, 1);
     builder_.CreateStore(a, scratch_);
     builder_.CreateStore(b, second);
-    const auto callee = module_.getOrInsertFunction(lanes_function, builder_.getVoidTy(),
-                                                    builder_.getInt32Ty(), builder_.getPtrTy(),
-                                                    builder_.getPtrTy(), builder_.getInt64Ty());
-    builder_.CreateCall(callee, {builder_.getInt32(static_cast<unsigned>(op)), scratch_, second,
-                                 builder_.getInt64(pieces_.lanes)});
+    const auto callee = module_.getOrInsertFunction(
+        lanes_function, builder_.getVoidTy(), builder_.getInt32Ty(), builder_.getPtrTy(),
+        builder_.getPtrTy(), builder_.getPtrTy(), builder_.getInt64Ty());
+    builder_.CreateCall(callee, {builder_.getInt32(static_cast<unsigned>(op)), scratch_, scratch_,
+                                 second, builder_.getInt64(pieces_.lanes)});
     return builder_.CreateLoad(vector_, scratch_);
   }
 

@@ -1,8 +1,9 @@
 #include "backends/vm/vm.h"
 
+#include <cmath>
+#include "backends/functions.h"
 #include "backends/vm/tape.h"
 #include "backends/vm/wide_step.h"
-#include "ir/interpret.h"
 
 namespace jomega::backends {
 namespace {
@@ -25,10 +26,10 @@ struct Vectors<1> {
 
 [[gnu::noinline]] void apply_function(ir::Op op, void* d, const void* a, const void* b,
                                       const void* c, std::size_t lanes) {
-  for (std::size_t k = 0; k < lanes; ++k) {
-    const auto lane = [k](const void* slot) { return static_cast<const double*>(slot)[k]; };
-    static_cast<double*>(d)[k] = ir::apply_real(op, lane(a), lane(b), lane(c));
-  }
+  const auto row = [](const void* slot) { return static_cast<const double*>(slot); };
+  auto* const results = static_cast<double*>(d);
+  if (op != ir::Op::exact_mul_add) return apply_to_lanes(op, results, row(a), row(b), lanes);
+  for (std::size_t k = 0; k < lanes; ++k) results[k] = std::fma(row(a)[k], row(b)[k], row(c)[k]);
 }
 
 inline bool continues_sum(const TapeStep& step, const TapeStep& next) {
@@ -109,6 +110,10 @@ template <std::size_t Width, std::size_t N>
               EACH d[k] = a[k] < b[k] ? V{} + 1 : V{};
             } else if (step->function == ir::Op::select) {
               EACH d[k] = a[k] == 0 ? c[k] : b[k];
+            } else if (step->function == ir::Op::min) {
+              EACH d[k] = a[k] < b[k] ? a[k] : b[k];
+            } else if (step->function == ir::Op::max) {
+              EACH d[k] = b[k] < a[k] ? a[k] : b[k];
             } else { apply_function(step->function, d, a, b, c, N * Width); });
       case TapeOp::norm: REAL(a[k] * a[k] + a[k + N] * a[k + N]);
       case TapeOp::size: REAL((a[k] < 0 ? -a[k] : a[k]) + (a[k + N] < 0 ? -a[k + N] : a[k + N]));

@@ -39,7 +39,9 @@ int spawn(std::vector<std::string> arguments, const std::string& folder, pid_t g
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) return errno;
   our_end = ends[0];
-  std::vector<std::string> settings{"SPICE_SCRIPTS=.", "HOME=" + folder, "LC_ALL=C"};
+  // Without the last, its heap goes back to the system after every deck, and is faulted in again.
+  std::vector<std::string> settings{"SPICE_SCRIPTS=.", "HOME=" + folder, "LC_ALL=C",
+                                    "MALLOC_TOP_PAD_=16000000"};
   for (const char* name : {"PATH", "LD_LIBRARY_PATH"}) {
     if (const char* value = std::getenv(name))
       settings.push_back(fmt::format("{}={}", name, value));

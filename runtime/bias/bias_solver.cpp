@@ -49,14 +49,19 @@ std::span<const double> BiasSolver::at(std::span<const double> parameters) {
 void BiasSolver::solve_sets(std::span<const double> parameters, std::span<const std::size_t> varied,
                             std::span<const double> values, std::span<double> followed) {
   const BiasStage::Compiled* const compiled = stage_.compiled();
-  if (compiled && !many_) many_.emplace(compiled->many, stage_.moving, compiled->programs.start);
+  const std::size_t sets = values.size() / varied.size();
+  if (compiled) {
+    const NewtonKernels& kernels = stage_.kernels_for_sets(sets_so_far_ += sets);
+    if (!many_ || &many_->kernels() != &kernels)
+      many_.emplace(kernels, stage_.moving, compiled->programs.start);
+  }
   scratch_.assign(parameters.begin(), parameters.end());
   const auto set_at = [&](std::size_t set) -> std::span<const double> {
     for (std::size_t k = 0; k < varied.size(); ++k)
       scratch_[varied[k]] = values[set * varied.size() + k];
     return scratch_;
   };
-  const std::size_t sets = values.size() / varied.size(), lanes = many_ ? many_->lanes() : 1;
+  const std::size_t lanes = many_ ? many_->lanes() : 1;
   for (std::size_t first = 0; first < sets; first += lanes) {
     const std::size_t count = std::min(lanes, sets - first);
     if (many_) {

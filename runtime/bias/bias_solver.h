@@ -34,6 +34,7 @@ class BiasSolver {
   const BiasStage& stage_;
   const std::size_t width_;
   std::optional<Newton> one_, many_;
+  std::size_t sets_so_far_ = 0;
   /// What `at` was last asked, and its answer.
   std::vector<double> parameters_;
   std::vector<double> followed_;

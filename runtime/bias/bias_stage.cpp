@@ -7,7 +7,13 @@
 namespace jomega::bias {
 namespace {
 
-constexpr std::size_t lanes_of_sets = 16;
+/// The VM needs two to share the cost of a step. For the JIT a second gains little, and doubles
+/// LLVM's time.
+constexpr std::size_t vm_vectors = 2;
+constexpr std::size_t jit_vectors = 1;
+/// LLVM takes as long as the JIT saves on this many sets, and too long for a larger step.
+constexpr std::size_t sets_to_repay_jit = 30'000;
+constexpr std::size_t largest_jit_step = 40'000;
 
 /// ngspice's value is as good as its tolerances. Below the floors, a value is the difference of
 /// larger ones, and has no effect.
@@ -36,20 +42,19 @@ std::unique_ptr<BiasStage::Compiled> compile_and_check(const BiasProblem& proble
     if (!agrees(problem, problem.followed[k], followed[k])) return nullptr;
   }
   programs->start = newton.state(0);
-  NewtonKernels many(*programs, moving, lanes_of_sets);
   auto prepare = backends::make_vm(programs->pull_back.prepare, 1);
   auto pull_back = backends::make_vm(programs->pull_back.evaluate, 8);
-  return std::make_unique<BiasStage::Compiled>(
-      BiasStage::Compiled{std::move(*programs), std::move(one), std::move(many), std::move(prepare),
-                          std::move(pull_back)});
+  return std::make_unique<BiasStage::Compiled>(BiasStage::Compiled{
+      std::move(*programs), std::move(one), std::move(prepare), std::move(pull_back)});
 }
 
 }  // namespace
 
-BiasStage::BiasStage(std::shared_ptr<const BiasProblem> source)
+BiasStage::BiasStage(std::shared_ptr<const BiasProblem> source, Backend backend)
     : problem(std::move(source)),
       moving(find_moving(problem->circuit, problem->large_signal)),
-      place_in_moving(problem->circuit.values.parameters.size(), no_parameter) {
+      place_in_moving(problem->circuit.values.parameters.size(), no_parameter),
+      backend_(backend) {
   for (std::uint32_t k = 0; k < moving.size(); ++k) place_in_moving[moving[k]] = k;
 }
 
@@ -61,6 +66,18 @@ bool BiasStage::is_moved_by(std::span<const std::size_t> parameters) const {
 const BiasStage::Compiled* BiasStage::compiled() const {
   std::call_once(is_made_, [this] { compiled_ = compile_and_check(*problem, moving); });
   return compiled_.get();
+}
+
+const NewtonKernels& BiasStage::kernels_for_sets(std::size_t sets) const {
+  const NewtonPrograms& programs = compiled()->programs;
+  const bool by_jit =
+      programs.step.size() <= largest_jit_step &&
+      (backend_ == Backend::jit || (backend_ == Backend::automatic && sets >= sets_to_repay_jit));
+  std::call_once(has_many_[by_jit], [&] {
+    many_[by_jit].emplace(programs, moving,
+                          (by_jit ? jit_vectors : vm_vectors) * backends::vector_width(), by_jit);
+  });
+  return *many_[by_jit];
 }
 
 bool BiasStage::ask_ngspice(std::span<const double> parameters, std::span<double> followed) const {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "backends/jit/jit.h"
 #include "backends/vm/vm.h"
 #include "ir/splice.h"
 #include "passes/fuse_multiply_add.h"
@@ -14,7 +15,7 @@
 namespace jomega::bias {
 
 NewtonKernels::NewtonKernels(const NewtonPrograms& programs, std::span<const std::size_t> moving,
-                             std::size_t lanes) {
+                             std::size_t lanes, bool by_jit) {
   ir::Program both = programs.step;
   ir::Builder builder(both);
   for (const ir::Value value : ir::splice(builder, programs.values))
@@ -25,14 +26,15 @@ NewtonKernels::NewtonKernels(const NewtonPrograms& programs, std::span<const std
   given.push_back(rest);
   const passes::Stages stages =
       passes::hoist_invariants(passes::hoist_divisions(passes::vary_parameters(both, state)));
-  const auto make = [&](ir::Program program) {
-    return backends::make_vm(passes::remove_dead_code(passes::fuse_multiply_add(
-                                 passes::remove_dead_code(std::move(program)))),
-                             lanes);
+  const auto make = [&](ir::Program program, bool is_compiled = false) {
+    program = passes::remove_dead_code(
+        passes::fuse_multiply_add(passes::remove_dead_code(std::move(program))));
+    if (!is_compiled) return backends::make_vm(program, lanes);
+    return backends::make_jit(program, {.interleave = lanes / backends::vector_width()});
   };
   ir::Program first = stages.prepare;
   first.input_count = 2;
-  prepare = make(passes::vary_parameters(first, given));
+  first = passes::vary_parameters(first, given);
 
   ir::Program second;
   ir::Builder rows(second);
@@ -41,13 +43,18 @@ NewtonKernels::NewtonKernels(const NewtonPrograms& programs, std::span<const std
     prepared.push_back(rows.input(second.input_count++));
   for (std::size_t k = 0; k < states; ++k) inputs.push_back(rows.input(second.input_count++));
   const std::vector<ir::Value> outputs = ir::splice(rows, stages.evaluate, prepared, inputs);
-  const auto make_part = [&](std::span<const ir::Value> part) {
+  const auto make_part = [&](std::span<const ir::Value> part, bool is_compiled) {
     second.outputs.clear();
     for (const ir::Value value : part) second.outputs.push_back({{}, value});
-    return make(passes::schedule(passes::remove_dead_code(second)));
+    return make(passes::schedule(passes::remove_dead_code(second)), is_compiled);
   };
-  step = make_part(std::span(outputs).first(states + 1));
-  values = make_part(std::span(outputs).subspan(states + 1));
+  // The VM takes fewer lanes for a large program, and all three must take the same.
+  for (;; lanes /= 2) {
+    prepare = make(first);
+    step = make_part(std::span(outputs).first(states + 1), by_jit);
+    values = make_part(std::span(outputs).subspan(states + 1), false);
+    if (prepare->lanes == step->lanes && values->lanes == step->lanes) return;
+  }
 }
 
 Newton::Newton(const NewtonKernels& kernels, std::span<const std::size_t> moving,

@@ -10,8 +10,9 @@ namespace jomega::bias {
 
 /// It is immutable, and safe to share between threads.
 struct NewtonKernels {
+  /// `by_jit` compiles the step, which runs several times for each run of the others.
   NewtonKernels(const NewtonPrograms& programs, std::span<const std::size_t> moving,
-                std::size_t lanes);
+                std::size_t lanes, bool by_jit = false);
 
   /// From the moving parameters and `rest`, to all that does not depend on the state. The inputs of
   /// the other two are that, and then the state.
@@ -27,6 +28,7 @@ class Newton {
   Newton(const NewtonKernels& kernels, std::span<const std::size_t> moving,
          const std::vector<double>& start);
 
+  const NewtonKernels& kernels() const { return kernels_; }
   std::size_t lanes() const { return lanes_; }
   /// Gives a lane a set of all the model's parameters.
   void load(std::size_t lane, std::span<const double> parameters);

@@ -109,7 +109,9 @@ def test_stages_that_can_swap_are_named(jomega):
 
 def test_a_fit_that_has_not_converged_fails_and_writes_nothing(jomega):
     save(1 / (1 + S * 0.1))
-    report, said = fit(jomega, "rc.cir", "R1", "--iterations=1", "--starts=1", "-o", "t.cir", status=1)
+    report, said = fit(
+        jomega, "rc.cir", "R1", "--iterations=1", "--starts=1", "-o", "t.cir", status=1
+    )
     assert not report["converged"] and "has not converged" in said and not Path("t.cir").exists()
 
 

@@ -127,7 +127,9 @@ def test_a_value_that_would_flip_a_condition_is_not_written(jomega):
 
 def test_a_value_that_moves_the_bias_is_refused_if_that_is_fixed(jomega):
     shutil.copy(jomega.program.parents[1] / "examples" / "amplifier.cir", ".")
-    assert "would move the bias" in refusal(jomega, "amplifier.cir", "RC", "tuned.cir", "--bias=fixed")
+    assert "would move the bias" in refusal(
+        jomega, "amplifier.cir", "RC", "tuned.cir", "--bias=fixed"
+    )
     jomega("sweep", "amplifier.cir", "--set=CE=22u", "-o", "t.csv")
     jomega("fit", "amplifier.cir", "--target=t.csv", "--vary=CE", "-o", "tuned.cir")
     due = jomega.values("sweep", "amplifier.cir", "--set=CE=22u")[1]

@@ -52,7 +52,7 @@ COMPILED = {
     .model m nmos(vto=.7 {MOS} cbd=1p cbs=2p)""",
     "formulas": N
     + """.param k=[k=1e-3]
-    B1 out e I={k}*tanh(v(g,e))*sqrt(1+v(out)*v(out))/3+i(Vs)*i(Vs)
+    B1 out e I={k}*tanh(v(g,e))*sqrt(2+tanh(v(out)))/3+i(Vs)*i(Vs)
     E1 x 0 POLY(2) out 0 g 0 0 1 0.5 0.02
     G1 x y TABLE {v(x,y)} = (-9,-1m) (0,0) (1,1m) (30,3m)
     L1 y z 1u
