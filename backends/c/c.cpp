@@ -75,8 +75,7 @@ class CWriter {
         layout_(lay_out(model, {number, own_formula, "c[{0}]", constant_, "w[{0}][{1}]", "0"})),
         fields_(layout_.fields) {
     fields_["held"] = model.holds_bias ? c::held : "";
-    for (const auto& [name, line] : c::bias_lines)
-      fields_[name] = model.bias ? filled(line) : "";
+    for (const auto& [name, line] : c::bias_lines) fields_[name] = model.bias ? filled(line) : "";
   }
 
   std::string banner() const { return filled(c::banner); }

@@ -4,6 +4,7 @@
 
 #include <cstring>
 
+#include <algorithm>
 #include "frontend/bias/child.h"
 #include "support/fail.h"
 #include "support/number.h"
@@ -54,9 +55,10 @@ NgspiceRun Ngspice::run(const std::string& deck, std::string_view commands) {
   if (is_new) start(*child);
 
   NgspiceRun run;
-  const Child::End end = child->ask(
-      fmt::format("source deck.cir\n{}remcirc\ndestroy all\necho end_of_run\n", commands),
-      "end_of_run\n", seconds, run.log);
+  // After each line it reads two files of /proc.
+  std::string line = fmt::format("source deck.cir\n{}remcirc\ndestroy all\n", commands);
+  std::ranges::replace(line, '\n', ';');
+  const Child::End end = child->ask(line + "echo end_of_run\n", "end_of_run\n", seconds, run.log);
   if (end == Child::End::timed_out)
     fail("ngspice did not finish in {:g} s; JOMEGA_NGSPICE_SECONDS sets that limit", seconds);
   if (const int signal = end == Child::End::exited ? child->fatal_signal() : 0)

@@ -91,7 +91,8 @@ C_MAIN = """#include <stdio.h>
 #include "m.c"
 int main(void) {
   static m_workspace work;
-  static double hertz = 1e5, result[2], weight[2] = {1, 0}, slopes[2 * m_parameter_count], sums[m_parameter_count];
+  static double hertz = 1e5, result[2], weight[2] = {1, 0};
+  static double slopes[2 * m_parameter_count], sums[m_parameter_count];
   double value;
   while (scanf("%lf", &value) == 1) {
     size_t doubts;
@@ -200,7 +201,8 @@ def test_ngspice_never_outlives_jomega(jomega, tmp_path, ending):
     scratch, stand_in = tmp_path / "scratch", tmp_path / "ngspice"
     scratch.mkdir()
     stand_in.write_text(
-        f"#!/bin/sh\necho $$ > {tmp_path}/new; mv {tmp_path}/new {tmp_path}/pid\nexec {shutil.which('sleep')} 100\n"
+        f"#!/bin/sh\necho $$ > {tmp_path}/new; mv {tmp_path}/new {tmp_path}/pid\n"
+        f"exec {shutil.which('sleep')} 100\n"
     )
     stand_in.chmod(0o700)
     variables = {"TMPDIR": str(scratch), "JOMEGA_NGSPICE": str(stand_in)}

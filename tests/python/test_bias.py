@@ -32,7 +32,8 @@ COMPILED = {
     "diode": N
     + """D1 g e m area=[D1.area=2] m=3
     C1 e out 1n
-    .model m d(is=[m.is=1e-12] n=1.3 rs=[m.rs=30] cjo=[m.cjo=2e-11] m=.4 tt=5n ikf=1m isr=1n nr=2)""",
+    .model m d(is=[m.is=1e-12] n=1.3 rs=[m.rs=30] cjo=[m.cjo=2e-11] m=.4 tt=5n
+    + ikf=1m isr=1n nr=2)""",
     "zener": N + "D1 e out m\nC1 g out 1p\n.model m d(bv=[m.bv=3.9] ibv=1m rs=5 cjo=9p tcv=1m)",
     "npn": N + f"Q1 out g e m [Q1.area=2] m=2\n.model m npn{BJT} rbm=20 xtf=3 vtf=4 itf=5m ptf=30)",
     "pnp": P + f"Q1 out g e supply m\n.model m pnp{BJT} irb=[m.irb=1e-5] rbm=9 nk=.6 tnom=50)",
@@ -124,6 +125,17 @@ def test_changes_of_up_to_a_factor_of_three(deck, tmp_path, monkeypatch, kind):
         due = spice(edited(text, values), tmp_path)
         np.testing.assert_allclose(got, due, rtol=1e-6 if kind in COMPILED else 1e-4, atol=1e-13)
         np.testing.assert_allclose(model.sweep(HERTZ, values), got, rtol=1e-9, atol=1e-18)
+
+
+@pytest.mark.parametrize("kind", ["npn", "nmos", "formulas"])
+def test_the_jit_finds_the_bias_of_a_batch(deck, tmp_path, monkeypatch, kind):
+    text, chance = COMPILED[kind], np.random.default_rng(2)
+    model = jomega.compile(deck(edited(text, {})), out="v(out)", backend="jit")
+    without_ngspice(monkeypatch)
+    sets = [changed(text, chance) for _ in range(11)]
+    together = model.sweep(HERTZ, {name: [each[name] for each in sets] for name in sets[0]})
+    due = [spice(edited(text, values), tmp_path) for values in sets]
+    np.testing.assert_allclose(together, due, rtol=1e-6, atol=1e-13)
 
 
 @pytest.mark.parametrize("kind", ["diode", "npn", "njf", "nmos", "formulas", "bsim4"])
