@@ -127,7 +127,7 @@ def test_changes_of_up_to_a_factor_of_three(deck, tmp_path, monkeypatch, kind):
         np.testing.assert_allclose(model.sweep(HERTZ, values), got, rtol=1e-9, atol=1e-18)
 
 
-@pytest.mark.parametrize("kind", ["npn", "nmos", "formulas"])
+@pytest.mark.parametrize("kind", ["npn", "nmos", "macromodel"])
 def test_the_jit_finds_the_bias_of_a_batch(deck, tmp_path, monkeypatch, kind):
     text, chance = COMPILED[kind], np.random.default_rng(2)
     model = jomega.compile(deck(edited(text, {})), out="v(out)", backend="jit")
