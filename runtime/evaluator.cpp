@@ -20,9 +20,11 @@ namespace jomega {
 using passes::Derivatives;
 
 /// In points of the double-double kernel: what the pivoting solver takes for one, and what pays for
-/// an analysis and its trial four times over.
+/// an analysis and its trial four times over. The first ways are the likeliest to help, so a later
+/// one has to be paid for several times again.
 constexpr double pivoting_effort = 50;
 constexpr double effort_for_a_way = 2500;
+constexpr double effort_for_a_later_way = 5 * effort_for_a_way;
 
 struct Evaluator::State {
   State(const Model& source, int threads)
@@ -116,13 +118,14 @@ struct Evaluator::State {
     if (model.problem.sequence || expected < next_search) return false;
     next_search = 8 * expected;
     AnalysisOptions options = model.analysis;
+    options.search_budget = 0;
     options.parameters.assign(job.parameters.begin(), job.parameters.end());
     job.vary(doubted[0], options.parameters);
     options.band.clear();
     for (std::size_t k = 0; k < samples; ++k)
       options.band.push_back(job.frequency(evenly_placed(k, samples, job.frequency_count())));
     const auto half = static_cast<std::size_t>(std::ceil(samples * share / 2));
-    const auto ways = 1 + static_cast<std::size_t>(expected / effort_for_a_way);
+    const auto ways = 2 + static_cast<std::size_t>(expected / effort_for_a_later_way);
     const auto best = find_other_pivots(model, options, options.band, half, ways);
     if (!best) return false;
     dispatcher = Dispatcher(best, outlook);

@@ -18,8 +18,7 @@ constexpr std::uint32_t keep_case = 0, dot_add_case = 1, dot_sub_case = 2, wide_
 std::array<std::string_view, 2> formulas_of(const TapeStep& step, const Dialect& dialect) {
   switch (step.op) {
     case TapeOp::input:
-    case TapeOp::output:
-    case TapeOp::copy: return {"{0}"};
+    case TapeOp::output: return {"{0}"};
     case TapeOp::neg: return {dialect.formula(ir::Op::neg)};
     case TapeOp::mul_add: return {dialect.formula(ir::Op::mul_add)};
     case TapeOp::neg_mul_add: return {dialect.formula(ir::Op::neg_mul_add)};

@@ -21,6 +21,9 @@ class TapeWriter {
         unread_(ir::use_counts(program)),
         slots_(program.size(), no_slot),
         is_link_(program.size()) {
+    for (Value v = 0; v < program.size(); ++v) {
+      if (is_part(v)) unread_[program[v].args[0]] += unread_[v] - 1;
+    }
     // A dot product keeps its operands alive until its last term is ready. Ending all of them every
     // few pivots, as a blocked factorisation does, keeps the workspace within the cache.
     constexpr Value panel = 16;
@@ -45,7 +48,8 @@ class TapeWriter {
     tape_.steps.reserve(program_.size() + program_.size() / 4);
     auto next = outputs.begin();
     for (Value v = 0; v < program_.size(); ++v) {
-      if (ir::arity(program_[v].op) > 0 && !is_link_[v] && unread_[v] > 0) compute(v);
+      if (ir::arity(program_[v].op) > 0 && !is_link_[v] && !is_part(v) && unread_[v] > 0)
+        compute(v);
       for (; next != outputs.end() && next->first == v; ++next) {
         const std::uint32_t slot = read(v);
         tape_.steps.push_back({TapeOp::output, {}, next->second, slot});
@@ -59,6 +63,9 @@ class TapeWriter {
   }
 
  private:
+  /// A complex value's part has no step: it is read from that value's slots.
+  bool is_part(Value v) const { return program_[v].op == Op::real || program_[v].op == Op::imag; }
+
   bool is_dot(Value v) const {
     const ir::Instruction& instruction = program_[v];
     return ir::is_fused(instruction.op) && !ir::negates_addend(instruction.op) &&
@@ -85,6 +92,7 @@ class TapeWriter {
 
   /// An operand's slot. A leaf is loaded when it is first needed.
   std::uint32_t read(Value v) {
+    if (is_part(v)) return read(program_[v].args[0]) + (program_[v].op == Op::imag ? 1 : 0);
     if (slots_[v] == no_slot) {
       const ir::Instruction& leaf = program_[v];
       slots_[v] = pool_.take();
@@ -157,8 +165,6 @@ class TapeWriter {
       case Op::abs: return step(TapeOp::abs);
       case Op::norm: return step(TapeOp::norm);
       case Op::size: return step(TapeOp::size);
-      case Op::imag: ++in[0]; [[fallthrough]];
-      case Op::real: return step(TapeOp::copy);
       default: return step(TapeOp::function);
     }
   }

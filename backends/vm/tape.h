@@ -14,7 +14,6 @@ enum class TapeOp : std::uint8_t {
   parameter,         // d = parameters[a]
   input,             // d = input row a
   output,            // output row d = a
-  copy,              // d = a
   neg,               // d = -a
   add,               // d = a + b
   sub,               // d = a - b

@@ -1,5 +1,6 @@
 #include "backends/vm/vm.h"
 
+#include <bit>
 #include <cmath>
 #include "backends/functions.h"
 #include "backends/vm/tape.h"
@@ -38,7 +39,8 @@ inline bool continues_sum(const TapeStep& step, const TapeStep& next) {
 
 // Steps of one kind come in runs, such as a pivot's multipliers, and a run is dispatched once.
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define EACH _Pragma("GCC unroll 4") for (std::size_t k = 0; k < N; ++k)
+#define UP_TO(count) _Pragma("GCC unroll 16") for (std::size_t k = 0; k < count; ++k)
+#define EACH UP_TO(N)
 #define RUN(...)                                                                              \
   do {                                                                                        \
     __builtin_prefetch(step + 32, 0, 0);                                                      \
@@ -57,27 +59,31 @@ inline bool continues_sum(const TapeStep& step, const TapeStep& next) {
 #define REAL(result) RUN(EACH d[k] = result)
 #define COMPLEX(real_part, imaginary_part) RUN(SET(real_part, imaginary_part))
 // A sum of many terms stays in registers.
-#define SUM(count)                                                                          \
-  RUN(V sum[count];                                                                         \
-      _Pragma("GCC unroll 8") for (std::size_t k = 0; k < count; ++k) sum[k] = a[k] + b[k]; \
-      while (continues_sum(*step, step[1])) {                                               \
-        const V* const term = slots + (++step)->a * N;                                      \
-        _Pragma("GCC unroll 8") for (std::size_t k = 0; k < count; ++k) sum[k] += term[k];  \
-      } _Pragma("GCC unroll 8") for (std::size_t k = 0; k < count; ++k) d[k] = sum[k])
-// Four sums, so that no multiply-add waits for the one before it.
-#define DOT(sign)                                                                            \
-  RUN(                                                                                       \
-      V rr[N]{}, ri[N]{}, ii[N]{}, ir[N]{};                                                  \
-      for (const auto* term = terms + step->a, *end = term + step->b; term != end; ++term) { \
-        __builtin_prefetch(term + 64, 0, 0);                                                 \
-        const V *x = slots + (*term)[0] * N, *y = slots + (*term)[1] * N;                    \
-        EACH {                                                                               \
-          rr[k] += x[k] * y[k];                                                              \
-          ri[k] += x[k] * y[k + N];                                                          \
-          ii[k] += x[k + N] * y[k + N];                                                      \
-          ir[k] += x[k + N] * y[k];                                                          \
-        }                                                                                    \
-      } SET(c[k] sign(rr[k] - ii[k]), c[i] sign(ri[k] + ir[k])))
+#define SUM(count)                                                                             \
+  RUN(V sum[count]; UP_TO(count) sum[k] = a[k] + b[k]; while (continues_sum(*step, step[1])) { \
+    const V* const term = slots + (++step)->a * N;                                             \
+    UP_TO(count) sum[k] += term[k];                                                            \
+  } UP_TO(count) d[k] = sum[k])
+// Four sums for each of M vectors, so that no multiply-add waits for the one before it.
+#define DOT(sign)                                                                               \
+  RUN(for (std::size_t first = 0; first < N; first += M) {                                      \
+    V rr[M]{}, ri[M]{}, ii[M]{}, ir[M]{};                                                       \
+    for (const auto *term = terms + step->a, *end = term + step->b; term != end; ++term) {      \
+      __builtin_prefetch(term + 64, 0, 0);                                                      \
+      const V *x = slots + (*term)[0] * N + first, *y = slots + (*term)[1] * N + first;         \
+      UP_TO(M) {                                                                                \
+        rr[k] += x[k] * y[k];                                                                   \
+        ri[k] += x[k] * y[k + N];                                                               \
+        ii[k] += x[k + N] * y[k + N];                                                           \
+        ir[k] += x[k + N] * y[k];                                                               \
+      }                                                                                         \
+    }                                                                                           \
+    UP_TO(M) {                                                                                  \
+      const V re = c[first + k] sign(rr[k] - ii[k]), im = c[first + k + N] sign(ri[k] + ir[k]); \
+      d[first + k] = re;                                                                        \
+      d[first + k + N] = im;                                                                    \
+    }                                                                                           \
+  })
 // NOLINTEND(bugprone-macro-parentheses)
 
 constexpr auto stop = static_cast<TapeOp>(0xff);
@@ -87,6 +93,8 @@ constexpr auto stop = static_cast<TapeOp>(0xff);
 template <std::size_t Width, std::size_t N>
 [[gnu::always_inline]] inline void run_tape(const Tape& tape, const Frame frame) {
   using V = typename Vectors<Width>::Type;
+  // The sums of a dot product take half of the registers.
+  constexpr std::size_t M = std::min<std::size_t>(N, Width == 8 ? 4 : 2);
   V* const slots = reinterpret_cast<V*>(frame.workspace);
   const auto* const terms = tape.terms.data();
   for (const TapeStep* step = tape.steps.data(); step->op != stop;) {
@@ -95,7 +103,6 @@ template <std::size_t Width, std::size_t N>
       case TapeOp::parameter: REAL(frame.parameters[step->a] - V{});
       case TapeOp::input: REAL(reinterpret_cast<const V*>(frame.inputs)[step->a * N + k]);
       case TapeOp::output: RUN(EACH reinterpret_cast<V*>(frame.outputs)[step->d * N + k] = a[k]);
-      case TapeOp::copy: REAL(a[k]);
       case TapeOp::neg: REAL(-a[k]);
       case TapeOp::add: SUM(N);
       case TapeOp::sub: REAL(a[k] - b[k]);
@@ -135,6 +142,7 @@ template <std::size_t Width, std::size_t N>
   }
 }
 
+#undef UP_TO
 #undef EACH
 #undef RUN
 #undef SET
@@ -161,14 +169,16 @@ template <std::size_t N>
 }
 #endif
 
-constexpr std::size_t most_vectors = 4;
+/// A step's dispatch costs as much as several vectors' work, so narrow vectors come in more.
+constexpr std::size_t most_vectors(std::size_t width) { return width == 4 ? 8 : 4; }
 
 Runner runner_for(std::size_t width, std::size_t vectors) {
+  const int k = std::countr_zero(vectors);
 #ifdef __x86_64__
-  if (width == 8) return std::array{run_512<1>, run_512<2>, run_512<4>}[vectors / 2];
-  if (width == 4) return std::array{run_256<1>, run_256<2>, run_256<4>}[vectors / 2];
+  if (width == 8) return std::array{run_512<1>, run_512<2>, run_512<4>}[k];
+  if (width == 4) return std::array{run_256<1>, run_256<2>, run_256<4>, run_256<8>}[k];
 #endif
-  return width == 2 ? std::array{run_128<1>, run_128<2>, run_128<4>}[vectors / 2] : run_scalar;
+  return width == 2 ? std::array{run_128<1>, run_128<2>, run_128<4>}[k] : run_scalar;
 }
 
 class Vm final : public Kernel {
@@ -181,7 +191,7 @@ class Vm final : public Kernel {
     std::size_t width = vector_width();
     while (width > 1 && (width > most_lanes || width * lane_bytes > memory)) width /= 2;
     lanes = width;
-    while (width > 1 && 2 * lanes <= std::min(most_lanes, most_vectors * width) &&
+    while (width > 1 && 2 * lanes <= std::min(most_lanes, most_vectors(width) * width) &&
            2 * lanes * lane_bytes <= cache)
       lanes *= 2;
     runner_ = runner_for(width, lanes / width);
