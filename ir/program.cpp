@@ -13,6 +13,14 @@ std::vector<double> Program::defaults() const {
   return values;
 }
 
+bool is_s(const Program& program, Value value) {
+  const auto is_input = [&](int operand, std::uint32_t index) {
+    const Instruction& part = program[program[value].args[operand]];
+    return part.op == Op::input && part.index() == index;
+  };
+  return program[value].op == Op::complex && is_input(0, sigma_input) && is_input(1, omega_input);
+}
+
 std::vector<Rate> rates(const Program& program) {
   std::vector<Rate> rate(program.size(), Rate::constant);
   for (Value v = 0; v < program.size(); ++v) {

@@ -69,6 +69,9 @@ struct Program {
   std::vector<double> defaults() const;
 };
 
+/// Whether a value is the complex frequency itself.
+bool is_s(const Program& program, Value value);
+
 /// How often a value changes.
 enum class Rate : std::uint8_t { constant, per_set, per_point };
 std::vector<Rate> rates(const Program& program);

@@ -11,6 +11,7 @@
 
 #include "passes/adjoints.h"
 #include "passes/quick_guard.h"
+#include "passes/settled_sums.h"
 #include "passes/sums.h"
 #include "support/hash.h"
 
@@ -85,12 +86,14 @@ class Weigher {
  private:
   /// The forward sweep, in which each sum gets the size of what was rounded in it.
   void copy_and_measure() {
-    Sums sums(source_, measure_);
+    // The careful guard's sweep reaches every product anyway, and must serve any values.
+    SettledSums settled = is_careful_ ? SettledSums(source_) : SettledSums(source_, judged_);
+    Sums sums(source_, measure_, settled.all());
     Total lost;
     program_ = ir::rewrite(source_, [&](ir::Builder& b, Value v, std::span<const Value> moved) {
-      const Op op = source_[v].op;
-      if (ir::is_sum(op)) sums.follow(b, v, moved);
+      if (sums.is_sum(v)) sums.follow(b, v, moved);
       const Value first_new = b.program().size(), copied = b.copy(source_[v], moved);
+      settled.check(b, v, copied, moved, sums.varies(v), failures_);
       if (divisors_.is_checked(v)) check_divisor(b, sums, v, copied);
       if (copied < first_new || !sums.is_whole(v)) return copied;
       const Value own = sums.measure(b, v, copied);
@@ -245,13 +248,14 @@ class Weigher {
         return;
       }
       const Value gain = b_.make(Op::size, derivative);
-      gains = b_.add(gain, gains);
+      const Op op = program_[v].op;
+      if (op != Op::add && op != Op::sub && op != Op::neg) gains = b_.add(gain, gains);
       if (rounded == ir::no_value) return;
       const Value error = b_.mul(gain, rounded);
       squares = b_.mul_add(error, error, squares);
     });
     const double scale = 1 / (tolerance() * (is_careful_ ? careful_scale : 1));
-    // Below the normal doubles, any operation can be off by the least of the others.
+    // Below the normal doubles, any product can be off by the least of the others.
     const Value underflow =
         b_.mul(gains, b_.constant(scale * std::numeric_limits<double>::denorm_min()));
     return b_.mul_add(squares, b_.constant(std::pow(scale * unit_, 2)), underflow);

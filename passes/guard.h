@@ -39,6 +39,8 @@ struct Judged {
   std::span<const std::size_t> wrt;
   /// s is always j w.
   bool on_axis = false;
+  /// The parameters that the last inputs stand for.
+  std::span<const std::size_t> varied;
   /// For the wide guard: sines and their kin will have 32 digits too, which `widen` does not give.
   bool has_wide_functions = false;
 };

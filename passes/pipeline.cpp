@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "ir/builder.h"
+#include "passes/collect_powers.h"
 #include "passes/differentiate.h"
 #include "passes/fold_constants.h"
 #include "passes/fuse_multiply_add.h"
@@ -54,6 +55,8 @@ Stages optimise(const ir::Program& source, const Recipe& recipe, const Observer&
   if (!is_huge) {
     keep("remove_dead_code", source);
     keep("fold_constants", fold_constants(program));
+    // The quick guard looks at the sign of each element's value.
+    if (recipe.guard != Guard::quick) keep("collect_powers", collect_powers(program));
     // The wide guard moves each value on its own, which two equal constants would no longer be.
     if (!is_wide) keep("share_subexpressions", share_subexpressions(program));
   }
@@ -66,8 +69,9 @@ Stages optimise(const ir::Program& source, const Recipe& recipe, const Observer&
       recipe.derivatives == Derivatives::jacobian ? program.outputs.size() : responses;
   if (!recipe.varied.empty()) keep("vary_parameters", vary_parameters(program, recipe.varied));
   if (is_wide && recipe.on_axis) keep("restrict_to_axis", restrict_to_axis(program));
-  Guarded guarded = add_guard(std::exchange(program, {}), recipe.guard,
-                              {responses, recipe.derivatives, recipe.wrt, recipe.on_axis});
+  Guarded guarded =
+      add_guard(std::exchange(program, {}), recipe.guard,
+                {responses, recipe.derivatives, recipe.wrt, recipe.on_axis, recipe.varied});
   if (recipe.derivatives == Derivatives::weighted) keep_real_parts(guarded.program, responses);
   if (is_wide) {
     keep("widen", remove_dead_code(widen(guarded.program, guarded.results)));

@@ -41,19 +41,22 @@ Value Total::value(ir::Builder& builder) const {
   return builder.add(part(0), part(1));
 }
 
-Sums::Sums(const ir::Program& program, Op measure)
+Sums::Sums(const ir::Program& program, Op measure, const std::vector<bool>& exempt)
     : program_(program),
       measure_(measure),
       rates_(ir::rates(program)),
       uses_(ir::use_counts(program)),
+      is_sum_(program.size()),
       whole_of_(program.size()),
       terms_(program.size()),
       measures_(program.size(), ir::no_value) {
   std::iota(whole_of_.begin(), whole_of_.end(), 0U);
+  for (Value v = 0; v < program.size(); ++v)
+    is_sum_[v] = ir::is_sum(program[v].op) && (exempt.empty() || !exempt[v]);
   for (Value v = program.size(); v-- > 0;) {
-    if (!ir::is_sum(program[v].op)) continue;
+    if (!is_sum_[v]) continue;
     for (const Value term : summands(program[v])) {
-      if (ir::is_sum(program[term].op) && uses_[term] == 1) whole_of_[term] = whole_of_[v];
+      if (is_sum_[term] && uses_[term] == 1) whole_of_[term] = whole_of_[v];
     }
   }
 }

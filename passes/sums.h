@@ -34,9 +34,11 @@ class Total {
 class Sums {
  public:
   /// `measure` is Op::norm, or Op::size where squares would leave the range of doubles.
-  Sums(const ir::Program& program, ir::Op measure);
+  /// The sums that are `exempt` count as plain terms.
+  Sums(const ir::Program& program, ir::Op measure, const std::vector<bool>& exempt = {});
 
-  bool is_whole(ir::Value v) const { return ir::is_sum(program_[v].op) && whole_of_[v] == v; }
+  bool is_sum(ir::Value v) const { return is_sum_[v]; }
+  bool is_whole(ir::Value v) const { return is_sum_[v] && whole_of_[v] == v; }
   /// The sum that an addition is part of.
   ir::Value whole_of(ir::Value v) const { return whole_of_[v]; }
   bool varies(ir::Value v) const { return rates_[v] == ir::Rate::per_point; }
@@ -52,6 +54,7 @@ class Sums {
   ir::Op measure_;
   std::vector<ir::Rate> rates_;
   std::vector<std::uint32_t> uses_;
+  std::vector<bool> is_sum_;
   std::vector<ir::Value> whole_of_;
   std::vector<Total> terms_;
   std::vector<ir::Value> measures_;

@@ -15,21 +15,25 @@ constexpr std::uint32_t keep_case = 0, dot_add_case = 1, dot_sub_case = 2, wide_
 
 /// The two parts of a step's result. {0}, {1} and {2} are the rows x, y and z, and {3}, {4} and {5}
 /// the rows after them.
-std::array<std::string_view, 2> formulas_of(const TapeStep& step, const Dialect& dialect) {
+std::array<std::string, 2> formulas_of(const TapeStep& step, const Dialect& dialect) {
+  const auto formula = [&](ir::Op op) { return std::string(dialect.formula(op)); };
   switch (step.op) {
     case TapeOp::input:
     case TapeOp::output: return {"{0}"};
-    case TapeOp::neg: return {dialect.formula(ir::Op::neg)};
-    case TapeOp::mul_add: return {dialect.formula(ir::Op::mul_add)};
-    case TapeOp::neg_mul_add: return {dialect.formula(ir::Op::neg_mul_add)};
+    case TapeOp::neg: return {formula(ir::Op::neg)};
+    case TapeOp::mul_add: return {formula(ir::Op::mul_add)};
+    case TapeOp::neg_mul_add: return {formula(ir::Op::neg_mul_add)};
     case TapeOp::add:
     case TapeOp::sub:
     case TapeOp::mul:
     case TapeOp::div:
     case TapeOp::abs:
-    case TapeOp::function: return {dialect.formula(step.function)};
+    case TapeOp::function: return {formula(step.function)};
     case TapeOp::norm: return {"{0} * {0} + {3} * {3}"};
-    case TapeOp::size: return {dialect.formula(ir::Op::size)};
+    case TapeOp::size: return {formula(ir::Op::size)};
+    case TapeOp::norm_add: return {"{1} + {0} * {0} + {3} * {3}"};
+    case TapeOp::norm_mul_add: return {"{2} + ({0} * {0} + {3} * {3}) * {1}"};
+    case TapeOp::size_add: return {"{1} + " + formula(ir::Op::size)};
     case TapeOp::complex: return {"{0}", "{1}"};
     case TapeOp::widen: return {"{0}", "0"};
     case TapeOp::conj: return {"{0}", "-{3}"};

@@ -30,6 +30,7 @@ class TapeWriter {
     Value panel_start = 0;
     for (Value v = 0, pivots = 0; v < program.size(); ++v) {
       if (program[v].op == Op::div && ++pivots % panel == 0) panel_start = v;
+      if (const int k = measured_operand(v); k >= 0) is_link_[program[v].args[k]] = true;
       const Value addend = program[v].args[2];
       if (!is_dot(v) || addend < panel_start) continue;
       is_link_[addend] = unread_[addend] == 1 &&
@@ -70,6 +71,20 @@ class TapeWriter {
     const ir::Instruction& instruction = program_[v];
     return ir::is_fused(instruction.op) && !ir::negates_addend(instruction.op) &&
            program_.is_complex(instruction.args[0]) && program_.is_complex(instruction.args[1]);
+  }
+
+  /// A guard adds up many norms and sizes. This is the operand of such an addition that is measured
+  /// in the same step, or -1.
+  int measured_operand(Value v) const {
+    const Op op = program_[v].op;
+    if (program_.is_complex(v) || (op != Op::add && op != Op::mul_add)) return -1;
+    for (const int k : {1, 0}) {
+      const Value operand = program_[v].args[k];
+      const Op measure = program_[operand].op;
+      if (unread_[operand] == 1 && (measure == Op::norm || (measure == Op::size && op == Op::add)))
+        return k;
+    }
+    return -1;
   }
 
   bool is_complex_product(Value v) const {
@@ -148,7 +163,21 @@ class TapeWriter {
     return {op, {}, 0, first, count, v == ir::no_value ? zero() : read_complex(v)};
   }
 
+  TapeStep measuring_step(const ir::Instruction& sum) {
+    auto [measure, other, addend] = sum.args;
+    if (!is_link_[measure]) std::swap(measure, other);
+    const std::uint32_t z = read(program_[measure].args[0]);
+    if (sum.op == Op::mul_add) return {TapeOp::norm_mul_add, {}, 0, z, read(other), read(addend)};
+    return {program_[measure].op == Op::norm ? TapeOp::norm_add : TapeOp::size_add,
+            {},
+            0,
+            z,
+            read(other)};
+  }
+
   TapeStep real_step(const ir::Instruction& instruction) {
+    if (std::ranges::any_of(instruction.operands(), [&](Value x) { return is_link_[x]; }))
+      return measuring_step(instruction);
     std::array<std::uint32_t, 3> in{};
     const Op op = instruction.op;
     for (int k = 0; k < 3; ++k) in[k] = k < ir::arity(op) ? read(instruction.args[k]) : in[0];
@@ -209,7 +238,7 @@ class TapeWriter {
   const ir::Program& program_;
   std::vector<std::uint32_t> unread_;
   std::vector<std::uint32_t> slots_;
-  /// A partial sum within a dot product.
+  /// Part of its reader's step: a partial sum within a dot product, or a measure.
   std::vector<bool> is_link_;
   std::vector<std::pair<std::uint32_t, bool>> dying_;
   ir::SlotPool pool_;

@@ -28,6 +28,9 @@ enum class TapeOp : std::uint8_t {
   conj,              // D = conj(A)
   norm,              // d = |A|^2
   size,              // d = |re A| + |im A|
+  norm_add,          // d = b + |A|^2
+  norm_mul_add,      // d = c + |A|^2 b
+  size_add,          // d = b + |re A| + |im A|
   complex_neg,       // D = -A
   complex_add,       // D = A + B
   complex_sub,       // D = A - B

@@ -19,10 +19,12 @@ struct Frame {
 template <std::size_t Width>
 struct Vectors {
   using Type [[gnu::vector_size(8 * Width), gnu::may_alias]] = double;
+  using Bits [[gnu::vector_size(8 * Width)]] = std::int64_t;
 };
 template <>
 struct Vectors<1> {
   using Type = double;
+  using Bits = std::int64_t;
 };
 
 [[gnu::noinline]] void apply_function(ir::Op op, void* d, const void* a, const void* b,
@@ -56,6 +58,7 @@ inline bool continues_sum(const TapeStep& step, const TapeStep& next) {
     d[k] = re;                                   \
     d[i] = im;                                   \
   }
+#define ABS(x) __builtin_bit_cast(V, __builtin_bit_cast(Bits, x) & all_but_sign)
 #define REAL(result) RUN(EACH d[k] = result)
 #define COMPLEX(real_part, imaginary_part) RUN(SET(real_part, imaginary_part))
 // A sum of many terms stays in registers.
@@ -93,6 +96,8 @@ constexpr auto stop = static_cast<TapeOp>(0xff);
 template <std::size_t Width, std::size_t N>
 [[gnu::always_inline]] inline void run_tape(const Tape& tape, const Frame frame) {
   using V = typename Vectors<Width>::Type;
+  using Bits = typename Vectors<Width>::Bits;
+  constexpr std::int64_t all_but_sign = INT64_MAX;
   // The sums of a dot product take half of the registers.
   constexpr std::size_t M = std::min<std::size_t>(N, Width == 8 ? 4 : 2);
   V* const slots = reinterpret_cast<V*>(frame.workspace);
@@ -110,7 +115,7 @@ template <std::size_t Width, std::size_t N>
       case TapeOp::div: REAL(a[k] / b[k]);
       case TapeOp::mul_add: REAL(c[k] + a[k] * b[k]);
       case TapeOp::neg_mul_add: REAL(c[k] - a[k] * b[k]);
-      case TapeOp::abs: REAL(a[k] < 0 ? -a[k] : a[k]);
+      case TapeOp::abs: REAL(ABS(a[k]));
       case TapeOp::function:
         RUN(
             if (step->function == ir::Op::less) {
@@ -123,7 +128,10 @@ template <std::size_t Width, std::size_t N>
               EACH d[k] = b[k] < a[k] ? a[k] : b[k];
             } else { apply_function(step->function, d, a, b, c, N * Width); });
       case TapeOp::norm: REAL(a[k] * a[k] + a[k + N] * a[k + N]);
-      case TapeOp::size: REAL((a[k] < 0 ? -a[k] : a[k]) + (a[k + N] < 0 ? -a[k + N] : a[k + N]));
+      case TapeOp::size: REAL(ABS(a[k]) + ABS(a[k + N]));
+      case TapeOp::norm_add: REAL(b[k] + a[k] * a[k] + a[k + N] * a[k + N]);
+      case TapeOp::norm_mul_add: REAL(c[k] + (a[k] * a[k] + a[k + N] * a[k + N]) * b[k]);
+      case TapeOp::size_add: REAL(b[k] + (ABS(a[k]) + ABS(a[k + N])));
       case TapeOp::complex: COMPLEX(a[k], b[k]);
       case TapeOp::widen: COMPLEX(a[k], V{});
       case TapeOp::conj: COMPLEX(a[k], -a[i]);
@@ -146,6 +154,7 @@ template <std::size_t Width, std::size_t N>
 #undef EACH
 #undef RUN
 #undef SET
+#undef ABS
 #undef REAL
 #undef COMPLEX
 #undef SUM

@@ -6,6 +6,7 @@
 
 #include "ir/evaluate.h"
 #include "ir/text.h"
+#include "passes/collect_powers.h"
 #include "passes/differentiate.h"
 #include "passes/fold_constants.h"
 #include "passes/fuse_multiply_add.h"
@@ -68,6 +69,37 @@ TEST_CASE("fold_constants folds, and absorbs signs") {
   CHECK(result.size() == 4);
   CHECK(count(result, Op::mul) == 1);
   CHECK(count(result, Op::add) == 1);
+}
+
+TEST_CASE("collect_powers leaves one operation at a point for a value that is linear in s") {
+  const ir::Program result = apply(collect_powers, program_of(R"(
+      %6 = mul_add %5 %0 %1
+      %7 = mul %2 %5
+      %8 = sub %6 %7
+      %9 = div %8 %1
+      %10 = neg_mul_add %0 %6 %9
+      %11 = div %2 %10
+      %12 = mul %11 %6
+      output "H" %12)"));
+  // s, %6, %10, %11 and %12.
+  CHECK(std::ranges::count(result.code, ir::Type::complex, &ir::Instruction::type) == 5);
+}
+
+TEST_CASE("a sum that is settled at the defaults is doubted where other values cancel in it") {
+  const ir::Program program = program_of(R"(
+      %6 = add %0 %1
+      %7 = add %6 %2
+      %8 = mul_add %5 %7 %0
+      output "H" %8)");
+  const ir::Program guarded =
+      add_guard(program, Guard::thorough, {.responses = 1, .on_axis = true}).program;
+  CHECK(count(guarded, Op::norm) == 0);
+  CHECK(doubt(program, Guard::thorough, {2, 3, 5}, {0, 1}) <= 1);
+  CHECK(doubt(program, Guard::thorough, {2e-9, -3, 5e6}, {0, 1}) <= 1);
+  CHECK(doubt(program, Guard::thorough, {1e-9, 1, -1}, {0, 1}) > 1);
+  // Off the axis, s (a + b + c) can cancel a.
+  const ir::Program general = add_guard(program, Guard::thorough, {.responses = 1}).program;
+  CHECK(ir::evaluate(general, program.defaults(), -0.2 + 1e-9).back().real() > 1);
 }
 
 TEST_CASE("share_subexpressions finds commuted and negated forms") {
