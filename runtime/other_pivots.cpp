@@ -2,6 +2,7 @@
 
 #include <array>
 #include <tuple>
+
 #include "runtime/kernels/dispatcher.h"
 
 namespace jomega {

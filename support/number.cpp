@@ -2,6 +2,7 @@
 
 #include <array>
 #include <charconv>
+#include <cmath>
 
 #include "jomega/text.h"
 #include "support/ascii.h"

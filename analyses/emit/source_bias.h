@@ -4,6 +4,7 @@
 // there, and the model's programs are rewritten to read them.
 
 #include "backends/source/model.h"
+#include "ir/builder.h"
 #include "passes/guard.h"
 #include "runtime/bias/bias_stage.h"
 #include "runtime/model_state.h"

@@ -14,6 +14,7 @@
 #include "support/fail.h"
 #include "support/files.h"
 #include "support/name_index.h"
+#include "support/names.h"
 
 namespace jomega::fitting {
 namespace {

@@ -19,7 +19,8 @@ namespace {
 
 using Complex = std::complex<double>;
 
-std::vector<std::size_t> choose_parameters(const Model& model, std::vector<std::string> patterns) {
+std::vector<std::size_t> choose_parameters(const Model& model,
+                                           const std::vector<std::string>& patterns) {
   const std::string deck = model.state().problem.circuit.describe({});
   if (model.parameters().empty()) fail("{}: there is no parameter to differentiate by", deck);
   if (patterns.empty()) {

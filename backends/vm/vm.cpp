@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cmath>
+
 #include "backends/functions.h"
 #include "backends/vm/tape.h"
 #include "backends/vm/wide_step.h"

@@ -6,6 +6,7 @@
 #include "frontend/algebra/cancel.h"
 
 #include <algorithm>
+#include <optional>
 #include <set>
 
 #include "frontend/algebra/residues.h"

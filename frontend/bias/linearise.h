@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+
 #include "frontend/netlist/netlist.h"
 
 namespace jomega {

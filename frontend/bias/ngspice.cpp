@@ -2,9 +2,9 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstring>
 
-#include <algorithm>
 #include "frontend/bias/child.h"
 #include "support/fail.h"
 #include "support/number.h"
