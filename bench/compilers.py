@@ -174,6 +174,9 @@ def main() -> None:
         start = time.perf_counter()
         kernel = PEERS[peer](program, 2 * np.pi * hertz)
         seconds = time.perf_counter() - start
+        if np.isnan(kernel()).any():
+            print(json.dumps({}))
+            return
         require_agreement(peer, (complex(*row) for row in kernel()[::256]), right)
         theirs, ours = race(kernel, jit_sweep(deck, hertz), total=2)
         print(json.dumps({"compile_seconds": seconds, "ratio": theirs / ours}))

@@ -23,7 +23,14 @@ from harness import (
     seconds_and_megabytes,
 )
 
-CIRCUITS = ["examples/bandpass.cir", "ladder 100", "mesh 5 20", "bus 4 12", "mesh 32 32"]
+CIRCUITS = [
+    "examples/bandpass.cir",
+    "bench/circuits/ua741.cir",
+    "ladder 100",
+    "mesh 5 20",
+    "bus 4 12",
+    "mesh 32 32",
+]
 LARGE = ["ladder 10000", "ladder 100000", "cascade 5000", "mesh 100 100", "bus 8 500"]
 PEERS = ["CasADi", "SymEngine", "symjit"]
 PEER_SECONDS = 30
@@ -36,6 +43,8 @@ def expression_compiler(peer: str, deck: Path) -> str:
         report = report_of(sys.executable, BENCH / "compilers.py", peer, deck, timeout=PEER_SECONDS)
     except TimedOut:
         return f"over {PEER_SECONDS} s"
+    if not report:
+        return "gives NaN"
     return f"{report['ratio']:.1f}× ({report['compile_seconds']:.1f} s)"
 
 
