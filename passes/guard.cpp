@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <utility>
 
 #include "passes/adjoints.h"
@@ -87,13 +88,14 @@ class Weigher {
   /// The forward sweep, in which each sum gets the size of what was rounded in it.
   void copy_and_measure() {
     // The careful guard's sweep reaches every product anyway, and must serve any values.
-    SettledSums settled = is_careful_ ? SettledSums(source_) : SettledSums(source_, judged_);
-    Sums sums(source_, measure_, settled.all());
+    std::optional<SettledSums> settled;
+    if (!is_careful_) settled.emplace(source_, judged_);
+    Sums sums(source_, measure_, settled ? settled->all() : std::vector<bool>());
     Total lost;
     program_ = ir::rewrite(source_, [&](ir::Builder& b, Value v, std::span<const Value> moved) {
       if (sums.is_sum(v)) sums.follow(b, v, moved);
       const Value first_new = b.program().size(), copied = b.copy(source_[v], moved);
-      settled.check(b, v, copied, moved, sums.varies(v), failures_);
+      if (settled) settled->check(b, v, copied, moved, sums.varies(v), failures_);
       if (divisors_.is_checked(v)) check_divisor(b, sums, v, copied);
       if (copied < first_new || !sums.is_whole(v)) return copied;
       const Value own = sums.measure(b, v, copied);

@@ -21,10 +21,11 @@ bool is_addition(Op op) { return op == Op::add || op == Op::sub; }
 
 }  // namespace
 
-SettledSums::SettledSums(const ir::Program& program)
-    : program_(program), is_settled_(program.size()), is_checked_(program.size()) {}
-
-SettledSums::SettledSums(const ir::Program& program, const Judged& judged) : SettledSums(program) {
+SettledSums::SettledSums(const ir::Program& program, const Judged& judged)
+    : program_(program),
+      is_settled_(program.size()),
+      is_checked_(program.size()),
+      sizes_(program.size(), ir::no_value) {
   settle_values(judged.varied);
   for (Value v = 0; v < program.size(); ++v) {
     if (is_settled_[v]) continue;
@@ -32,7 +33,6 @@ SettledSums::SettledSums(const ir::Program& program, const Judged& judged) : Set
   }
   for (const ir::Output& output : program.outputs)
     is_checked_[output.value] = is_settled_[output.value];
-  sizes_.assign(program.size(), ir::no_value);
   if (judged.on_axis) settle_right_angles();
 }
 

@@ -11,8 +11,6 @@ namespace jomega::passes {
 
 class SettledSums {
  public:
-  /// Settles nothing.
-  explicit SettledSums(const ir::Program& program);
   /// Settles each sum of a real and an imaginary value; and each short sum of elements' values that
   /// hardly cancels at the program's defaults.
   SettledSums(const ir::Program& program, const Judged& judged);

@@ -232,12 +232,7 @@ std::optional<Fraction> Symbols::read(const ir::Program& program, ir::Value valu
     const Symbol symbol = symbol_of_parameter_[instruction.index()];
     return Fraction{Polynomial::power(symbol, symbols_[symbol].is_root ? 2 : 1)};
   }
-  const auto is_input = [&](ir::Value v, std::uint32_t index) {
-    return program[v].op == Op::input && program[v].index() == index;
-  };
-  if (op == Op::complex && is_input(a, ir::sigma_input) && is_input(b, ir::omega_input)) {
-    return Fraction{Polynomial::power(s_symbol)};
-  }
+  if (ir::is_s(program, value)) return Fraction{Polynomial::power(s_symbol)};
   if (op == Op::given_or) {
     const bool is_set =
         program[a].op != Op::parameter || !std::isnan(program.parameters[program[a].index()].value);

@@ -90,18 +90,13 @@ std::optional<std::complex<double>> DefaultValues::number(Value value) const {
   return varies_[value] ? std::nullopt : std::optional(numbers_[value]);
 }
 
-bool DefaultValues::is_s(Value value) const {
-  const ir::Instruction& instruction = program_[value];
-  return instruction.op == Op::complex && program_[instruction.args[0]].op == Op::input &&
-         program_[instruction.args[1]].op == Op::input;
-}
-
 std::optional<Rational> DefaultValues::rational(Value value) const {
   std::map<Value, Rational> known;
-  for (const Value v : cone(program_, value, [this](Value v) { return !varies_[v] || is_s(v); })) {
+  for (const Value v :
+       cone(program_, value, [this](Value v) { return !varies_[v] || ir::is_s(program_, v); })) {
     const auto operands = program_[v].operands();
     std::optional<Rational> next;
-    if (is_s(v)) {
+    if (ir::is_s(program_, v)) {
       next = Rational{{0, 1}};
     } else if (!varies_[v]) {
       if (numbers_[v].imag() == 0) next = Rational{{numbers_[v].real()}};
@@ -136,7 +131,7 @@ std::string DefaultValues::leaf_text(Value value) const {
     if (number.imag() == 0) return number_text(number.real());
     return fmt::format("complex({},{})", number.real(), number.imag());
   }
-  if (is_s(value)) return "s";
+  if (ir::is_s(program_, value)) return "s";
   if (instruction.op == Op::input) {
     return instruction.index() == ir::sigma_input ? "real(s)" : "imag(s)";
   }
@@ -148,7 +143,8 @@ std::string DefaultValues::leaf_text(Value value) const {
 std::string DefaultValues::formula(Value value) {
   constexpr std::size_t longest = 150;
   const auto is_leaf = [this](Value v) {
-    return !varies_[v] || is_s(v) || program_[v].operands().empty() || texts_.contains(v);
+    return !varies_[v] || ir::is_s(program_, v) || program_[v].operands().empty() ||
+           texts_.contains(v);
   };
   for (const Value v : cone(program_, value, is_leaf)) {
     if (texts_.contains(v)) continue;

@@ -34,7 +34,6 @@ class DefaultValues {
   const std::string& definitions() const { return definitions_; }
 
  private:
-  bool is_s(ir::Value value) const;
   std::string leaf_text(ir::Value value) const;
 
   const ir::Program& program_;

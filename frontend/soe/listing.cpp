@@ -80,19 +80,11 @@ class Lister {
   }
   Facts& facts_of(Value v) { return facts_[unsigned_value(v).first]; }
 
-  bool is_s(Value v) const {
-    const auto is_input = [&](int k, std::uint32_t index) {
-      const ir::Instruction& part = program_[program_[v].args[k]];
-      return part.op == Op::input && part.index() == index;
-    };
-    return program_[v].op == Op::complex && is_input(0, ir::sigma_input) &&
-           is_input(1, ir::omega_input);
-  }
-
   /// Whether it has a phrase of its own to build.
   bool is_operation(Value v) const {
     const std::uint32_t parameter = facts_[v].parameter;
-    return ir::arity(program_[v].op) > 0 && !is_s(v) && (parameter == none || derived_[parameter]);
+    return ir::arity(program_[v].op) > 0 && !ir::is_s(program_, v) &&
+           (parameter == none || derived_[parameter]);
   }
 
   /// The operands that its phrase shows.
@@ -204,7 +196,7 @@ class Lister {
       const std::uint32_t k =
           instruction.op == Op::parameter ? instruction.index() : facts_[v].parameter;
       phrase = soe::name_phrase(parameter_names_[k], notation_);
-    } else if (is_s(v)) {
+    } else if (ir::is_s(program_, v)) {
       phrase = soe::name_phrase("s", notation_);
     } else {
       phrase = --facts_[v].uses == 0 ? std::move(phrases_[v]) : phrases_[v];
