@@ -127,6 +127,16 @@ def test_changes_of_up_to_a_factor_of_three(deck, tmp_path, monkeypatch, kind):
         np.testing.assert_allclose(model.sweep(HERTZ, values), got, rtol=1e-9, atol=1e-18)
 
 
+def test_a_sample_that_newton_loses_goes_to_ngspice(deck, tmp_path):
+    # This current grows with the output, and the first set drives that to -129 V.
+    text = COMPILED["formulas"].replace("sqrt(2+tanh(v(out)))", "sqrt(1+v(out)*v(out))")
+    model, chance = jomega.compile(deck(edited(text, {})), out="v(out)"), np.random.default_rng(1)
+    sets = [changed(text, chance) for _ in range(8)]
+    together = model.sweep(HERTZ, {name: [each[name] for each in sets] for name in sets[0]})
+    due = [spice(edited(text, values), tmp_path) for values in sets]
+    np.testing.assert_allclose(together, due, rtol=1e-6, atol=1e-13)
+
+
 @pytest.mark.parametrize("kind", ["npn", "nmos", "macromodel"])
 def test_the_jit_finds_the_bias_of_a_batch(deck, tmp_path, monkeypatch, kind):
     text, chance = COMPILED[kind], np.random.default_rng(2)
